@@ -1,0 +1,1 @@
+sp_add_subfolders()

@@ -1,0 +1,34 @@
+/* inference.h: what a rule base makes of what the vehicle senses.
+ *
+ * This is the reference, in double precision: a rule is as strong as the lesser of its two
+ * memberships, a level weighs as much as the strongest rule that names it, and a table's output is
+ * the weighted mean of its levels (Gerdelan and O'Sullivan 2010, eq. 1). */
+#pragma once
+#include "common/controller.h"
+
+/* A steering level times the speed in km/h is a yaw rate, so this turns it into a curvature. */
+#define SP_CURVATURE_PER_TURN 3.6
+
+typedef struct sp_senses {
+    double values[SP_SENSES]; /* Here the angles have a sign: positive to the left. */
+    bool has_obstacle;
+} sp_senses;
+
+typedef struct sp_firing {
+    double strengths[SP_TABLE_RULES];
+    double output;
+} sp_firing;
+
+typedef struct sp_command {
+    double turn;  /* Positive to the left. */
+    double speed; /* As a share of the top speed. */
+} sp_command;
+
+void sp_memberships(const sp_input *input, double value, double degrees[SP_SETS]);
+
+sp_firing sp_infer_table(const sp_controller *controller, const sp_chromosome *rules, int table,
+                         const sp_senses *senses);
+
+/* All the tables, blended. Something dead ahead counts as being to the left. */
+sp_command sp_infer(const sp_controller *controller, const sp_chromosome *rules,
+                    const sp_senses *senses);

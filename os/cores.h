@@ -1,0 +1,4 @@
+/* cores.h: how many cores this process may use. */
+#pragma once
+
+int sp_usable_cores(void);

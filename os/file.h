@@ -1,0 +1,14 @@
+/* file.h: whole files in and out. Errors name the path. */
+#pragma once
+#include <sys/types.h>
+
+#include "common/buffer.h"
+
+/* Appends the file to *out. One of more than max_bytes is refused without reading it all. */
+int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *err);
+
+/* Replaces the file in one step, so that a crash leaves either the old one or the new. */
+int sp_file_replace(const char *path, const void *bytes, size_t size, mode_t mode, sp_error *err);
+
+/* Writes everything to a blocking descriptor. Returns -1 with errno set if it cannot. */
+int sp_write_all(int fd, const void *bytes, size_t size);
