@@ -92,6 +92,19 @@ static sp_stop read_stop(sp_fields *job_fields)
     return stop;
 }
 
+static void read_injections(sp_job *job, sp_fields *fields)
+{
+    job->injection_count = sp_field_list(fields, "injections", 0, SP_MAX_INJECTIONS);
+    job->injections = sp_alloc(job->injection_count, sizeof *job->injections);
+    for (size_t i = 0; i < job->injection_count; i++) {
+        sp_injection *injection = &job->injections[i];
+        sp_fields item = sp_field_item(fields, "injections", i);
+        injection->after_round = sp_field_whole(&item, "after_round", 0, 0, SP_JSON_MAX_WHOLE);
+        sp_chromosome_field(&item, "chromosome", &job->controller, NULL, &injection->chromosome);
+        sp_fields_close(&item);
+    }
+}
+
 int sp_job_read(const json_t *given, sp_job **job, sp_error *err)
 {
     sp_job *read = sp_alloc(1, sizeof *read);
@@ -106,6 +119,7 @@ int sp_job_read(const json_t *given, sp_job **job, sp_error *err)
     read->fitness = read_fitness(sp_field_object(&fields, "fitness"));
     sp_search_settings_read(read, &fields);
     read->stop = read_stop(&fields);
+    read_injections(read, &fields);
     read->report_every_s = sp_field_number(&fields, "report_every_s", 1, 0, 3600);
     read_simulator(read, &fields);
 
@@ -122,6 +136,7 @@ void sp_job_free(sp_job *job)
 {
     if (job != NULL) {
         json_decref(job->spec);
+        free(job->injections);
         free(job);
     }
 }

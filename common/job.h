@@ -6,7 +6,8 @@
 #include "common/vehicle.h"
 
 enum {
-    SP_MAX_NAME = 100,         /* Bytes in the name of a job, a simulator or a worker. */
+    SP_MAX_NAME = 100, /* Bytes in the name of a job, a simulator or a worker. */
+    SP_MAX_INJECTIONS = 1000,
     SP_MAX_JOB_BYTES = 1 << 20 /* Of a job's JSON, with its vehicle, course and controller. */
 };
 
@@ -39,6 +40,12 @@ typedef struct sp_stop {
     double seconds;
 } sp_stop;
 
+/* A rule base that a person put into the search. It drives in the round after `after_round`. */
+typedef struct sp_injection {
+    int64_t after_round;
+    sp_chromosome chromosome;
+} sp_injection;
+
 typedef struct sp_job {
     json_t *spec;     /* Owned: the job with every default filled in, as it is stored and sent. */
     const char *name; /* This and the other pointers are borrowed from `spec`. */
@@ -51,6 +58,8 @@ typedef struct sp_job {
     sp_fitness_settings fitness;
     sp_search_settings search;
     sp_stop stop;
+    sp_injection *injections; /* Owned. */
+    size_t injection_count;
     double report_every_s; /* 0 stores every leg. */
     const char *simulator; /* With `params`, for external physics; otherwise NULL. */
     json_t *params;

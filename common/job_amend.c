@@ -1,11 +1,19 @@
 /* job_amend.c: compares a job that is submitted again with the stored one. */
 #include "common/job.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "common/text.h"
+
+static bool starts_with(const json_t *list, const json_t *start)
+{
+    bool same = json_is_array(start);
+    for (size_t i = 0; same && i < json_array_size(start); i++) {
+        same = json_equal(json_array_get(list, i), json_array_get(start, i));
+    }
+    return same;
+}
 
 /* The stored job with the given fields laid over it. */
 static json_t *merge(const json_t *stored, const json_t *given)
@@ -17,6 +25,10 @@ static json_t *merge(const json_t *stored, const json_t *given)
         if (json_is_string(part)) {
             sp_json_set(overrides, parts[i], sp_json_pack("{s:O}", "base", part));
         }
+    }
+    /* The stored job may have been given more since the file was written. */
+    if (starts_with(json_object_get(stored, "injections"), json_object_get(given, "injections"))) {
+        json_object_del(overrides, "injections");
     }
     json_t *merged = sp_must(json_deep_copy(stored));
     sp_json_overlay(merged, overrides);

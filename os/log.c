@@ -13,6 +13,9 @@ void sp_log_event(const sp_log *log, sp_severity severity, const char *event, co
                   ...)
 {
     static const char *const severities[] = {"info", "warning", "error"};
+    if (log == NULL) {
+        return;
+    }
     char message[1536];
     va_list args;
     va_start(args, format);

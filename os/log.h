@@ -15,7 +15,7 @@ typedef enum sp_severity {
     SP_ERROR
 } sp_severity;
 
-/* `event` is a fixed word for programs to match, such as "worker_joined". */
+/* `event` is a fixed word for programs to match, such as "worker_joined". A NULL log is silent. */
 void sp_log_event(const sp_log *log, sp_severity severity, const char *event, const char *format,
                   ...) SP_PRINTF(4);
 
