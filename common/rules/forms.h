@@ -1,0 +1,44 @@
+/* forms.h: the reader and writer of each form, and the wording that the writers share. */
+#pragma once
+#include "common/rules/rules.h"
+
+/* The text is UTF-8 with "\n" line ends. */
+typedef int sp_rules_reader(const sp_controller *controller, const char *text, sp_chromosome *rules,
+                            sp_error *err);
+typedef void sp_rules_writer(const sp_controller *controller, const sp_chromosome *rules,
+                             const sp_rules_source *source, sp_buffer *out);
+
+sp_rules_reader sp_read_triples, sp_read_csv, sp_read_json;
+sp_rules_writer sp_write_text, sp_write_json, sp_write_csv, sp_write_triples;
+
+typedef struct sp_number_text {
+    char text[40];
+} sp_number_text;
+
+/* The fewest digits that read back as the same number, with a point and no exponent. */
+sp_number_text sp_number_in_full(double number);
+
+/* Appends `job "NAME", fitness ...` on one line, or nothing if neither is known. */
+void sp_describe_source(const sp_rules_source *source, sp_buffer *out);
+
+/* Appends lines that say what the rule base is and where it came from, each after `prefix`.
+ * They are ASCII, and no name can end a comment or start a line. */
+void sp_write_heading(const sp_controller *controller, const sp_chromosome *rules,
+                      const sp_rules_source *source, const char *prefix, sp_buffer *out);
+
+static inline const char *sp_row_set(const sp_controller *controller, int rule)
+{
+    const sp_input *input = &controller->inputs[sp_table_of_rule(controller, rule)->rows];
+    return input->sets[rule % SP_TABLE_RULES / SP_SETS];
+}
+
+static inline const char *sp_column_set(const sp_controller *controller, int rule)
+{
+    return controller->inputs[sp_table_of_rule(controller, rule)->columns].sets[rule % SP_SETS];
+}
+
+static inline const char *sp_level_name(const sp_controller *controller, const sp_chromosome *rules,
+                                        int rule)
+{
+    return sp_table_of_rule(controller, rule)->levels[rules->levels[rule]];
+}

@@ -1,0 +1,102 @@
+/* rules.c: tells the forms of a rule base apart, and finds a format by its name. */
+#include "common/rules/rules.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+#include "common/memory.h"
+#include "common/rules/forms.h"
+#include "common/text.h"
+
+#define PLAIN "text/plain; charset=utf-8"
+#define SPACE " \t\n"
+
+static const sp_rules_format formats[] = {
+    {"text", PLAIN, "txt", sp_write_text},
+    {"json", "application/json", "json", sp_write_json},
+    {"csv", "text/csv; charset=utf-8", "csv", sp_write_csv},
+    {"triples", PLAIN, "txt", sp_write_triples},
+};
+
+const sp_rules_format *sp_rules_format_named(const char *name, sp_error *err)
+{
+    const char *names[SP_COUNT(formats)];
+    for (size_t i = 0; i < SP_COUNT(formats); i++) {
+        names[i] = formats[i].name;
+        if (strcasecmp(names[i], name) == 0) {
+            return &formats[i];
+        }
+    }
+    sp_buffer known = {0};
+    sp_text_list(&known, names, SP_COUNT(names));
+    sp_fail(err, SP_EINPUT, "no format is named \"%.40s\"; use %s", name, known.data);
+    sp_buffer_free(&known);
+    return NULL;
+}
+
+/* Digits may come in threes too, but then there are only a third as many. */
+static bool is_triples(const sp_controller *controller, const char *text)
+{
+    if (strncasecmp(text, "G:", 2) == 0 || strncasecmp(text, "I:", 2) == 0) {
+        return true;
+    }
+    int digits = 0;
+    int threes = 0;
+    while (isdigit((unsigned char)*text)) {
+        size_t length = strspn(text, "0123456789");
+        digits += (int)length;
+        threes += length == 3;
+        text += length + strspn(text + length, SPACE);
+    }
+    return digits > 2 * controller->table_count * SP_TABLE_RULES && 6 * threes > digits;
+}
+
+static sp_rules_reader *reader_for(const sp_controller *controller, const char *text)
+{
+    text += strspn(text, SPACE);
+    if (is_triples(controller, text)) {
+        return sp_read_triples;
+    }
+    if (strcasestr(text, "level") != NULL && *text != '{') {
+        return sp_read_csv;
+    }
+    if (*text == '{') {
+        return sp_read_json;
+    }
+    return strpbrk(text, ",;") != NULL && !isdigit((unsigned char)*text) ? sp_read_csv
+                                                                         : sp_chromosome_parse;
+}
+
+/* Pasting from a page or a PDF brings no-break spaces along. */
+static void plain_spaces(sp_buffer *text)
+{
+    size_t kept = 0;
+    for (size_t at = 0; at < text->size; at++) {
+        bool no_break = text->data[at] == '\xc2' && text->data[at + 1] == '\xa0';
+        at += no_break;
+        text->data[kept++] = (char)(no_break ? ' ' : text->data[at]);
+    }
+    sp_buffer_truncate(text, kept);
+}
+
+int sp_rules_read(const sp_controller *controller, const void *bytes, size_t size,
+                  sp_chromosome *rules, sp_error *err)
+{
+    if (size > SP_MAX_RULES_BYTES) {
+        return sp_fail(err, SP_EINPUT, "over the limit of %d bytes for a rule base",
+                       SP_MAX_RULES_BYTES);
+    }
+    sp_buffer text = {0};
+    sp_chromosome read;
+    int status = sp_text_decode(bytes, size, &text, err);
+    if (status == 0) {
+        plain_spaces(&text);
+        status = reader_for(controller, text.data)(controller, text.data, &read, err);
+    }
+    if (status == 0) {
+        *rules = read;
+    }
+    sp_buffer_free(&text);
+    return status;
+}
