@@ -60,3 +60,7 @@ int sp_sim_drive_series(sp_sim *sim, const sp_chromosome *rules, uint64_t first_
 
 /* A hash of a few short runs under each physics. Builds that agree on it can share a job. */
 int sp_sim_reference(uint64_t *hash, sp_error *err);
+
+/* Names the instructions that simulations use here: "scalar", "avx2" or "avx512". Fails, as
+ * sp_sim_open does, if STEERPOOL_SIMD asks for something unknown or that this CPU lacks. */
+int sp_sim_simd(const char **name, sp_error *err);

@@ -1,0 +1,70 @@
+/* engine.c: opens and closes the built-in simulation. */
+#include "worker/sim/engine.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+static void close_engine(sp_sim *sim)
+{
+    sp_engine *engine = (sp_engine *)sim;
+    sp_buffer_free(&engine->checkpoint);
+    sp_packs_free(engine->packs, (size_t)engine->pack_count);
+    free(engine->cars);
+    free(engine->seats);
+    sp_index_free(&engine->index);
+    sp_layout_free(&engine->layout);
+    free(engine);
+}
+
+static void make_seats(sp_engine *engine, int seat_count, int cars_per_seat)
+{
+    int car_count = seat_count * cars_per_seat;
+    engine->cars_per_seat = cars_per_seat;
+    engine->seat_count = seat_count;
+    engine->pack_count = (car_count + SP_LANES - 1) / SP_LANES;
+    engine->seats = sp_alloc((size_t)seat_count, sizeof *engine->seats);
+    engine->cars = sp_alloc((size_t)car_count, sizeof *engine->cars);
+    engine->packs = sp_packs_new((size_t)engine->pack_count);
+    for (int i = 0; i < car_count; i++) {
+        sp_seat *seat = &engine->seats[i / cars_per_seat];
+        seat->first_car = i - i % cars_per_seat;
+        engine->cars[i] =
+            (sp_car){.pack = &engine->packs[i / SP_LANES], .lane = i % SP_LANES, .seat = seat};
+    }
+}
+
+/* How far from a vehicle's middle a shape can matter. Between two boxes the gap can seem narrower
+ * than it is, but never by more than a factor of the root of 2. */
+static float range_of(const sp_engine *engine)
+{
+    const sp_shape *outline = &engine->model.outline;
+    float gap_m = (float)SP_MAX(engine->course->sight_m, engine->course->clearance_m);
+    return (gap_m + sp_shape_reach(outline)) * (sp_shape_is_disc(outline) ? 1 : 1.42F);
+}
+
+int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *err)
+{
+    const sp_kernel *kernel;
+    *sim = NULL;
+    if (sp_kernel_choose(&kernel, err) < 0) {
+        return err->code;
+    }
+    if (physics != SP_PHYSICS_KINEMATIC || !job->vehicle.is_kinematic) {
+        return sp_fail(err, SP_ESIMULATION, "this build drives only kinematic vehicles");
+    }
+    sp_engine *engine = sp_alloc(1, sizeof *engine);
+    engine->sim = (sp_sim){.drive = sp_engine_drive, .close = close_engine};
+    engine->job = job;
+    engine->course = &job->course;
+    engine->identity = sp_checkpoint_identity(job, physics);
+    engine->kernel = kernel;
+    sp_model_init(&engine->model, job, engine->course);
+    engine->model.motion = sp_motion_of_limits(&job->vehicle.limits);
+    sp_layout_init(&engine->layout, engine->course);
+    sp_index_init(&engine->index, &engine->layout, range_of(engine));
+    engine->model.half_cell_m = engine->index.cell_m / 2;
+    make_seats(engine, SP_LANES, 1);
+    *sim = &engine->sim;
+    return 0;
+}

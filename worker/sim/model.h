@@ -1,0 +1,51 @@
+/* model.h: a job's controller, vehicle and course, in the form that the kernel computes with. */
+#pragma once
+#include "common/job.h"
+#include "worker/sim/pack.h"
+
+/* 0 at `zero`, and changing by `slope` from there, within 0 and 1. */
+typedef struct sp_ramp {
+    float zero, slope;
+} sp_ramp;
+
+typedef struct sp_model_input {
+    bool used;
+    float third_from; /* Above this only the second and third sets hold, unless `overlapping`. */
+    sp_ramp falls, up, down, rises;
+} sp_model_input;
+
+typedef struct sp_model_table {
+    sp_sense rows, columns;
+    sp_effect effect;
+    bool needs_obstacle;
+} sp_model_table;
+
+/* How a kinematic vehicle moves. */
+typedef struct sp_motion {
+    float acceleration_mps2, braking_mps2;
+    float curvature_per_m, curvature_rate_per_m_s;
+    float grip_mps2;
+} sp_motion;
+
+typedef struct sp_model {
+    sp_model_input inputs[SP_SENSES];
+    bool overlapping; /* Some value is in all three sets of an input. */
+    int table_count;
+    sp_model_table tables[SP_MAX_TABLES];
+
+    sp_shape outline;
+    sp_motion motion;
+
+    float top_speed_mps;
+    float sight_m, margin_m;
+    bool crash_over_time; /* The printed measure. */
+    float leg_m;
+    float stuck_m, stuck_steps;
+    uint32_t leg_steps, run_steps;
+    float half_cell_m;
+} sp_model;
+
+/* Fills in all but the motion and the cell's size. */
+void sp_model_init(sp_model *model, const sp_job *job, const sp_course *course);
+
+sp_motion sp_motion_of_limits(const sp_limits *limits);
