@@ -1,0 +1,21 @@
+/* job_file.h: a job file and a command's --set options, made into a job that is complete in itself.
+ *
+ * docs/job-file.md is the reference. */
+#pragma once
+#include "common/job.h"
+#include "os/options.h"
+
+/* For a command's table of options. */
+#define SP_OPTION_SET                                                                              \
+    {                                                                                              \
+        "set", "KEY=VALUE", "change a field of the job, as in stop.runs=500; may be repeated"      \
+    }
+
+typedef struct sp_job_file {
+    json_t *given; /* Owned. With no path left in it, and no default: what a server is sent. */
+    sp_job *job;   /* Owned. The same, checked and with its defaults. */
+} sp_job_file;
+
+/* "-" is the standard input. An error names the file and the place, and leaves nothing to free. */
+int sp_job_file_load(const char *path, const sp_options *options, sp_job_file *file, sp_error *err);
+void sp_job_file_free(sp_job_file *file);
