@@ -53,6 +53,9 @@ void sp_checkpoint_save(sp_engine *engine, const sp_seat *seat)
         }
         sp_buffer_add(out, &saved, sizeof saved);
     }
+    if (engine->world != NULL) {
+        sp_world_save(engine->world, out);
+    }
     uint64_t seal = seal_of(engine, seat->run, out->data, out->size);
     sp_buffer_add(out, &seal, sizeof seal);
 }
@@ -94,20 +97,22 @@ static bool load_totals(const sp_engine *engine, sp_seat *seat, const char *byte
 bool sp_checkpoint_load(sp_engine *engine, sp_seat *seat)
 {
     const char *bytes = seat->run->checkpoint;
-    size_t size = SP_PACKED_RUN_SIZE + (size_t)engine->cars_per_seat * sizeof(saved_car);
+    size_t lanes_size = SP_PACKED_RUN_SIZE + (size_t)engine->cars_per_seat * sizeof(saved_car);
     uint64_t seal;
-    if (bytes == NULL || seat->run->checkpoint_size != size + sizeof seal) {
+    if (bytes == NULL || seat->run->checkpoint_size < lanes_size + sizeof seal) {
         return false;
     }
+    size_t size = seat->run->checkpoint_size - sizeof seal;
     memcpy(&seal, bytes + size, sizeof seal);
     if (seal != seal_of(engine, seat->run, bytes, size) || !load_totals(engine, seat, bytes)) {
         return false;
     }
-    bytes += SP_PACKED_RUN_SIZE;
-    for (int i = 0; i < engine->cars_per_seat; i++, bytes += sizeof(saved_car)) {
-        if (!load_car(engine, &engine->cars[seat->first_car + i], bytes)) {
+    const char *saved = bytes + SP_PACKED_RUN_SIZE;
+    for (int i = 0; i < engine->cars_per_seat; i++, saved += sizeof(saved_car)) {
+        if (!load_car(engine, &engine->cars[seat->first_car + i], saved)) {
             return false;
         }
     }
-    return true;
+    return engine->world != NULL ? sp_world_load(engine->world, saved, size - lanes_size)
+                                 : size == lanes_size;
 }

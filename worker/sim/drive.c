@@ -116,6 +116,9 @@ static void turn_leg(batch *b, sp_seat *seat)
     } else {
         report_leg(b, seat);
         if (!b->handing_back) {
+            if (b->engine->world != NULL) {
+                sp_world_renormalise(b->engine->world);
+            }
             begin_leg(b->engine, seat);
             return;
         }
@@ -144,7 +147,8 @@ static void step(batch *b)
 {
     sp_engine *engine = b->engine;
     sp_engine_step(engine);
-    uint32_t turning = 0; /* A bit for each seat. */
+    /* A bit for each seat. ODE, which has only one, may have ended its run. */
+    uint32_t turning = engine->world != NULL && engine->seats->totals.ending != SP_DRIVING;
     for (int i = 0; i < engine->pack_count; i++) {
         for (sp_lanes due = engine->kernel->tally(&engine->model, &engine->packs[i]); due != 0;) {
             sp_car *car = &engine->cars[i * SP_LANES + sp_take_lane(&due)];

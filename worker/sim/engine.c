@@ -4,10 +4,12 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "worker/sim/ode/twin.h"
 
 static void close_engine(sp_sim *sim)
 {
     sp_engine *engine = (sp_engine *)sim;
+    sp_world_free(engine->world);
     sp_buffer_free(&engine->checkpoint);
     sp_packs_free(engine->packs, (size_t)engine->pack_count);
     free(engine->cars);
@@ -43,15 +45,29 @@ static float range_of(const sp_engine *engine)
     return (gap_m + sp_shape_reach(outline)) * (sp_shape_is_disc(outline) ? 1 : 1.42F);
 }
 
+static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
+{
+    const sp_vehicle *vehicle = &engine->job->vehicle;
+    if (physics == SP_PHYSICS_EXTERNAL || (physics == SP_PHYSICS_ODE && vehicle->is_kinematic)) {
+        return sp_fail(err, SP_EINPUT, "the built-in simulation has no %s physics for this vehicle",
+                       sp_physics_names[physics]);
+    }
+    if (vehicle->is_kinematic) {
+        engine->model.motion = sp_motion_of_limits(&vehicle->limits);
+    } else if (physics == SP_PHYSICS_KINEMATIC) {
+        return sp_twin_measure(vehicle, engine->model.top_speed_mps, &engine->model.motion, err);
+    } else {
+        engine->world = sp_world_new(vehicle, 1, &engine->index);
+    }
+    return 0;
+}
+
 int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *err)
 {
     const sp_kernel *kernel;
     *sim = NULL;
     if (sp_kernel_choose(&kernel, err) < 0) {
         return err->code;
-    }
-    if (physics != SP_PHYSICS_KINEMATIC || !job->vehicle.is_kinematic) {
-        return sp_fail(err, SP_ESIMULATION, "this build drives only kinematic vehicles");
     }
     sp_engine *engine = sp_alloc(1, sizeof *engine);
     engine->sim = (sp_sim){.drive = sp_engine_drive, .close = close_engine};
@@ -60,11 +76,14 @@ int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *e
     engine->identity = sp_checkpoint_identity(job, physics);
     engine->kernel = kernel;
     sp_model_init(&engine->model, job, engine->course);
-    engine->model.motion = sp_motion_of_limits(&job->vehicle.limits);
     sp_layout_init(&engine->layout, engine->course);
     sp_index_init(&engine->index, &engine->layout, range_of(engine));
     engine->model.half_cell_m = engine->index.cell_m / 2;
-    make_seats(engine, SP_LANES, 1);
+    if (ready_vehicle(engine, physics, err) < 0) {
+        close_engine(&engine->sim);
+        return err->code;
+    }
+    make_seats(engine, engine->world != NULL ? 1 : SP_LANES, 1);
     *sim = &engine->sim;
     return 0;
 }

@@ -5,6 +5,7 @@
 #pragma once
 #include "worker/sim/index.h"
 #include "worker/sim/kernel.h"
+#include "worker/sim/ode/world.h"
 #include "worker/sim/sim.h"
 
 /* A vehicle's way through its waypoints. A checkpoint holds it. */
@@ -41,6 +42,7 @@ typedef struct sp_engine {
     sp_model model;
     sp_layout layout;
     sp_index index;
+    sp_world *world; /* NULL under kinematic physics. With it there is one seat. */
 
     int cars_per_seat, seat_count, pack_count;
     sp_seat *seats;
@@ -60,6 +62,11 @@ void sp_car_look_around(sp_engine *engine, sp_car *car);
 
 /* One control step of every run that is seated, up to the tally. */
 void sp_engine_step(sp_engine *engine);
+
+/* mechanics.c */
+
+/* Takes the place of the kernel's `move` under ODE. */
+void sp_mechanics_move(sp_engine *engine);
 
 /* route.c */
 

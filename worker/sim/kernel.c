@@ -208,30 +208,43 @@ WIDE_INLINE wide_point turned(wide_point heading, wide angle)
     return (wide_point){next.x * scale, next.y * scale};
 }
 
-WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
+WIDE_INLINE wide next_speed(const sp_model *model, const sp_pack *pack, int g)
 {
     const sp_motion *motion = &model->motion;
     wide speed = ROW(now.speed_mps);
-    speed += wide_clamp(ROW(pace) * model->top_speed_mps - speed,
-                        wide_of(-motion->braking_mps2 * SP_STEP_S),
-                        wide_of(motion->acceleration_mps2 * SP_STEP_S));
-    speed = wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
+    wide wanted = (ROW(pace) * model->top_speed_mps - speed) * motion->response_per_s;
+    speed +=
+        wide_clamp(wanted, wide_of(-motion->braking_mps2), wide_of(motion->acceleration_mps2)) *
+        SP_STEP_S;
+    return wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
+}
 
+WIDE_INLINE wide next_curvature(const sp_motion *motion, const sp_pack *pack, int g, wide sharpest)
+{
+    wide curvature = ROW(now.curvature);
+    wide wanted = wide_clamp(ROW(turn) * (float)SP_CURVATURE_PER_TURN, -sharpest, sharpest);
+    wide tangent = curvature * motion->wheelbase_m;
+    wide swing = (1 + tangent * tangent) * (motion->curvature_rate_per_m_s * SP_STEP_S);
+    return wide_clamp(wanted, curvature - swing, curvature + swing);
+}
+
+WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
+{
+    const sp_motion *motion = &model->motion;
+    wide speed = next_speed(model, pack, g);
     wide sharpest =
         wide_min(motion->grip_mps2 / (speed * speed + CRAWL_MPS), wide_of(motion->curvature_per_m));
-    wide wanted = ROW(turn) * (float)SP_CURVATURE_PER_TURN;
-    wide swing = wide_of(motion->curvature_rate_per_m_s * SP_STEP_S);
-    wide curvature = ROW(now.curvature);
-    curvature += wide_clamp(wanted - curvature, -swing, swing);
-    curvature = wide_clamp(curvature, -sharpest, sharpest);
+    wide curvature = next_curvature(motion, pack, g, sharpest);
 
     wide step_m = speed * SP_STEP_S;
-    wide angle = wide_clamp(curvature * step_m, wide_of(-0.5F), wide_of(0.5F));
+    wide angle = wide_clamp(curvature, -sharpest, sharpest) * step_m;
+    angle = wide_clamp(angle, wide_of(-0.5F), wide_of(0.5F));
     wide_point heading = turned(heading_of(pack, g), angle);
+    wide_point moved = out_of_frame(heading, (wide_point){step_m, angle * motion->pivot_m});
     ROW(last_x) = ROW(now.x);
     ROW(last_y) = ROW(now.y);
-    ROW(now.x) += heading.x * step_m;
-    ROW(now.y) += heading.y * step_m;
+    ROW(now.x) += moved.x;
+    ROW(now.y) += moved.y;
     ROW(now.heading_x) = heading.x;
     ROW(now.heading_y) = heading.y;
     ROW(now.speed_mps) = speed;

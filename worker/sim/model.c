@@ -74,5 +74,6 @@ sp_motion sp_motion_of_limits(const sp_limits *limits)
         .curvature_per_m = (float)limits->curvature_per_m,
         .curvature_rate_per_m_s = (float)limits->curvature_rate_per_m_s,
         .grip_mps2 = (float)limits->grip_mps2,
+        .response_per_s = SP_STEPS_PER_S,
     };
 }

@@ -25,6 +25,10 @@ typedef struct sp_motion {
     float acceleration_mps2, braking_mps2;
     float curvature_per_m, curvature_rate_per_m_s;
     float grip_mps2;
+    float response_per_s;   /* How quickly a small error in speed is made up. */
+    float wheelbase_m;      /* It is the wheels' angle that changes at a steady rate. */
+    float pivot_m;          /* The point that does not move sideways is this far behind. */
+    float contact_friction; /* Against obstacles. */
 } sp_motion;
 
 typedef struct sp_model {

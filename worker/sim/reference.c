@@ -9,16 +9,20 @@ enum {
     MAX_RUNS = 16
 };
 
-/* The courses are crowded, so that even a short run senses, swerves, collides and arrives. */
+/* The course is crowded and the rules are reckless, so that even a short run senses, swerves,
+ * collides and arrives. */
+#define TRIAL(vehicle, physics, run_s)                                                             \
+    "{\"name\": \"reference\", \"vehicle\": " vehicle ", \"physics\": \"" physics "\", "           \
+    "\"start\": \"234345456555555555110100000555555555\", \"course\": {\"size_m\": [60, 60], "     \
+    "\"run_s\": " run_s ", \"waypoint_spacing_m\": [10, 20], \"clearance_m\": 0.5, "               \
+    "\"top_speed_kmh\": 15, \"scatter\": {\"discs\": 30, \"walls\": 3}}}"
+
 static const struct {
     const char *job;
     size_t runs;
 } trials[] = {
-    {"{\"name\": \"reference\", \"vehicle\": \"disc\", \"start\": "
-     "\"234345456555555555110100000555555555\", \"course\": {\"size_m\": [100, 100], "
-     "\"run_s\": 20, \"waypoint_spacing_m\": [20, 40], \"scatter\": {\"discs\": 30, \"walls\": "
-     "3}}}",
-     MAX_RUNS},
+    {TRIAL("\"disc\"", "kinematic", "20"), MAX_RUNS},
+    {TRIAL("{\"steering\": {\"full_steer_s\": 2}}", "ode", "2"), 2},
 };
 
 static int hash_runs(const sp_job *job, size_t count, uint64_t *hash, sp_error *err)

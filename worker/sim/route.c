@@ -98,6 +98,9 @@ void sp_route_start(sp_engine *engine, sp_car *car)
     now->heading_x[lane] = heading.x;
     now->heading_y[lane] = heading.y;
     now->obstacle_gap[lane] = 2 * engine->model.sight_m;
+    if (engine->world != NULL) {
+        sp_world_place(engine->world, (int)(car - engine->cars), at, heading, 0);
+    }
     car->journey = (sp_journey){0};
     head_for(engine, car, draw_waypoint(engine, car, at));
 }

@@ -35,17 +35,27 @@ static void bump(const sp_model *model, sp_pack *pack, int lane)
     pack->now.speed_mps[lane] *= kept;
 }
 
+static void step_kinematic(sp_engine *engine, sp_pack *pack, sp_car *cars)
+{
+    for (sp_lanes moved = engine->kernel->move(&engine->model, pack); moved != 0;) {
+        sp_car_look_around(engine, &cars[sp_take_lane(&moved)]);
+    }
+    for (sp_lanes touching = engine->kernel->sense(&engine->model, pack); touching != 0;) {
+        bump(&engine->model, pack, sp_take_lane(&touching));
+    }
+}
+
 void sp_engine_step(sp_engine *engine)
 {
-    const sp_model *model = &engine->model;
     for (int i = 0; i < engine->pack_count; i++) {
-        sp_pack *pack = &engine->packs[i];
-        engine->kernel->steer(model, pack);
-        for (sp_lanes moved = engine->kernel->move(model, pack); moved != 0;) {
-            sp_car_look_around(engine, &engine->cars[i * SP_LANES + sp_take_lane(&moved)]);
-        }
-        for (sp_lanes touching = engine->kernel->sense(model, pack); touching != 0;) {
-            bump(model, pack, sp_take_lane(&touching));
-        }
+        engine->kernel->steer(&engine->model, &engine->packs[i]);
+    }
+    if (engine->world == NULL) {
+        step_kinematic(engine, engine->packs, engine->cars);
+        return;
+    }
+    sp_mechanics_move(engine);
+    for (int i = 0; i < engine->pack_count; i++) {
+        engine->kernel->sense(&engine->model, &engine->packs[i]);
     }
 }

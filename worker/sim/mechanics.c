@@ -1,0 +1,44 @@
+/* mechanics.c: carries commands from the lanes to ODE, and poses back. */
+#include "common/inference.h"
+#include "worker/sim/engine.h"
+
+static void read_pose(sp_engine *engine, sp_car *car, const sp_rig *rig)
+{
+    sp_pack *pack = car->pack;
+    int lane = car->lane;
+    sp_frame frame = sp_frame_of(rig->hulls[0].body);
+    pack->last_x[lane] = pack->now.x[lane];
+    pack->last_y[lane] = pack->now.y[lane];
+    pack->now.x[lane] = (float)frame.at.x;
+    pack->now.y[lane] = (float)frame.at.y;
+    if (fabs(frame.forward.z) < 0.999) { /* Stood on end, it keeps its heading. */
+        sp_vector heading = sp_vector_unit((sp_vector){frame.forward.x, frame.forward.y, 0});
+        pack->now.heading_x[lane] = (float)heading.x;
+        pack->now.heading_y[lane] = (float)heading.y;
+    }
+    pack->now.speed_mps[lane] = (float)sp_rig_speed_mps(rig);
+    pack->now.curvature[lane] = (float)sp_curvature_of_steer(rig->vehicle, &rig->build, rig->steer);
+    if (frame.up.z < sp_cos(engine->course->roll_rad)) {
+        car->seat->totals.ending = SP_ROLLED;
+    }
+}
+
+void sp_mechanics_move(sp_engine *engine)
+{
+    sp_world *world = engine->world;
+    for (int i = 0; i < world->rig_count; i++) {
+        const sp_car *car = &engine->cars[i];
+        double speed_mps = car->pack->pace[car->lane] * engine->model.top_speed_mps;
+        double curvature = car->pack->turn[car->lane] * SP_CURVATURE_PER_TURN;
+        world->rigs[i].controls = sp_rig_controls_for(&world->rigs[i], speed_mps, curvature);
+    }
+    if (!sp_world_step(world)) {
+        engine->seats->totals.ending = SP_FAILED;
+        sp_fail(&engine->seats->failure, SP_ESIMULATION, SP_UNSTABLE);
+        return;
+    }
+    for (int i = 0; i < world->rig_count; i++) {
+        read_pose(engine, &engine->cars[i], &world->rigs[i]);
+        sp_car_look_around(engine, &engine->cars[i]);
+    }
+}

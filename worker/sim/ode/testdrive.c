@@ -1,0 +1,67 @@
+/* testdrive.c: speeds up, brakes and turns on an empty plain. */
+#include "worker/sim/ode/testdrive.h"
+
+#include "common/memory.h"
+#include "worker/sim/ode/world.h"
+
+#define STANDING_MPS 0.02
+
+static sp_rig *line_up(sp_world *world, double speed_mps, sp_outcome *outcome)
+{
+    sp_world_place(world, 0, (sp_point){0, 0}, (sp_point){1, 0}, speed_mps);
+    *outcome = (sp_outcome){.speed_mps = speed_mps, .uprightness = 1};
+    return &world->rigs[0];
+}
+
+static int step(sp_world *world, sp_outcome *outcome, sp_error *err)
+{
+    if (!sp_world_step(world)) {
+        return sp_fail(err, SP_ESIMULATION, SP_UNSTABLE);
+    }
+    dBodyID hull = world->rigs[0].hulls[0].body;
+    double speed_mps = sp_rig_speed_mps(&world->rigs[0]);
+    outcome->time_s += 1.0 / SP_STEPS_PER_S;
+    outcome->distance_m += fabs(outcome->speed_mps + speed_mps) / 2 / SP_STEPS_PER_S;
+    outcome->speed_mps = speed_mps;
+    outcome->curvature = dBodyGetAngularVel(hull)[2] / SP_MAX(speed_mps, STANDING_MPS);
+    outcome->uprightness = SP_MIN(outcome->uprightness, sp_frame_of(hull).up.z);
+    return 0;
+}
+
+int sp_test_speed_up(sp_world *world, double speed_mps, double max_s, sp_outcome *outcome,
+                     sp_error *err)
+{
+    sp_rig *rig = line_up(world, 0, outcome);
+    rig->gear = speed_mps < 0 ? 0 : rig->gear;
+    rig->controls.throttle = 1;
+    int status = 0;
+    while (status == 0 && outcome->speed_mps / speed_mps < 1 && outcome->time_s < max_s) {
+        status = step(world, outcome, err);
+    }
+    return status;
+}
+
+int sp_test_brake(sp_world *world, double speed_mps, double max_s, sp_outcome *outcome,
+                  sp_error *err)
+{
+    line_up(world, speed_mps, outcome)->controls.brake = 1;
+    int status = 0;
+    while (status == 0 && outcome->speed_mps > STANDING_MPS && outcome->time_s < max_s) {
+        status = step(world, outcome, err);
+    }
+    return status;
+}
+
+int sp_test_turn(sp_world *world, double speed_mps, double curvature, double time_s,
+                 sp_outcome *outcome, sp_error *err)
+{
+    sp_rig *rig = line_up(world, speed_mps, outcome);
+    int status = 0;
+    while (status == 0 && outcome->time_s < time_s) {
+        rig->controls = sp_rig_controls_for(rig, speed_mps, curvature);
+        /* Half a second to full steer, however slow the vehicle's own steering is. */
+        rig->steer = rig->controls.steer * SP_MIN(2 * outcome->time_s, 1);
+        status = step(world, outcome, err);
+    }
+    return status;
+}
