@@ -43,6 +43,8 @@ add_subdirectory(worker)
 add_subdirectory(runmanager)
 add_subdirectory(cli)
 
+include(cmake/install.cmake)
+
 if(STEERPOOL_TESTS)
   enable_testing()
   add_subdirectory(tests)
