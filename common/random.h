@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #define SP_SEED_MASK ((UINT64_C(1) << 53) - 1) /* Seeds fit a JSON number in any language. */
+#define SP_HELD_OUT (UINT64_C(1) << 52) /* Set in the seeds of held-out runs, and no others. */
 
 /* What a stream is for. The values are part of the model: add, and never renumber. */
 typedef enum sp_purpose {
@@ -56,10 +57,16 @@ static inline uint32_t sp_stream_below_at(sp_stream stream, uint64_t index, uint
     return (uint32_t)((sp_stream_bits_at(stream, index) >> 32) * bound >> 32);
 }
 
-/* The seed of the first run in a series that this stream stands for. */
+/* The seed of the first run in a series that this stream stands for. No such series is held out. */
 static inline uint64_t sp_stream_seed(sp_stream stream)
 {
-    return stream.key & SP_SEED_MASK;
+    return stream.key & (SP_HELD_OUT / 2 - 1);
+}
+
+/* The seed of the first of the runs that score a job's champion and baseline. */
+static inline uint64_t sp_held_out_seed(uint64_t job_seed)
+{
+    return SP_HELD_OUT | sp_stream_seed(sp_stream_for(job_seed, SP_FOR_HOLDOUT));
 }
 
 /* A series of runs takes consecutive seeds; a run hashes its own before it draws. */

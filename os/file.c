@@ -10,6 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/memory.h"
+
 int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *err)
 {
     FILE *file = fopen(path, "rbe");
@@ -33,6 +35,21 @@ int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *e
     }
     fclose(file);
     return status;
+}
+
+int sp_folder_make(const char *path, mode_t mode, sp_error *err)
+{
+    char *above = sp_strdup(path);
+    for (char *slash = strchr(above, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(above, mode); /* If a failure here matters, the last step fails too. */
+        *slash = '/';
+    }
+    free(above);
+    if (mkdir(path, mode) < 0 && errno != EEXIST) {
+        return sp_fail(err, SP_ESYSTEM, "cannot make the folder %s: %s", path, strerror(errno));
+    }
+    return 0;
 }
 
 int sp_write_all(int fd, const void *bytes, size_t size)

@@ -10,5 +10,8 @@ int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *e
 /* Replaces the file in one step, so that a crash leaves either the old one or the new. */
 int sp_file_replace(const char *path, const void *bytes, size_t size, mode_t mode, sp_error *err);
 
+/* Makes a folder and any that are missing above it. Those that exist keep their modes. */
+int sp_folder_make(const char *path, mode_t mode, sp_error *err);
+
 /* Writes everything to a blocking descriptor. Returns -1 with errno set if it cannot. */
 int sp_write_all(int fd, const void *bytes, size_t size);

@@ -307,7 +307,7 @@ static void on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *
 {
     sp_connection *connection = request->data;
     free(request);
-    if (status == 0 && !is_closing(connection)) {
+    if (found != NULL && !is_closing(connection)) {
         /* A server listens on IPv4 unless told otherwise, so that is the better guess. */
         const struct addrinfo *chosen = found;
         while (chosen != NULL && chosen->ai_family != AF_INET) {
