@@ -1,4 +1,4 @@
-pkg_check_modules(curl REQUIRED IMPORTED_TARGET libcurl)
+pkg_check_modules(curl REQUIRED IMPORTED_TARGET libcurl gnutls)
 
 # The table of commands follows from the files in commands/.
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)

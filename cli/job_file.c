@@ -93,3 +93,19 @@ void sp_job_file_free(sp_job_file *file)
     sp_job_free(file->job);
     *file = (sp_job_file){0};
 }
+
+int sp_job_check_exec(const sp_job *job, const char *command, bool is_needed, sp_error *err)
+{
+    bool is_external = job->physics == SP_PHYSICS_EXTERNAL;
+    if (command != NULL && !is_external) {
+        return sp_fail(err, SP_EINPUT,
+                       "--exec is for a job with \"physics\": \"external\", and %s has \"%s\"",
+                       job->name, sp_physics_names[job->physics]);
+    }
+    if (is_external && (command == NULL ? is_needed : *command == '\0')) {
+        return sp_fail(err, SP_EINPUT,
+                       "%s has external physics, so it needs --exec CMD to start the simulator",
+                       job->name);
+    }
+    return 0;
+}

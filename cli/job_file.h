@@ -19,3 +19,6 @@ typedef struct sp_job_file {
 /* "-" is the standard input. An error names the file and the place, and leaves nothing to free. */
 int sp_job_file_load(const char *path, const sp_options *options, sp_job_file *file, sp_error *err);
 void sp_job_file_free(sp_job_file *file);
+
+/* Refuses an --exec that the job has no use for, and the lack of one that `is_needed`. */
+int sp_job_check_exec(const sp_job *job, const char *command, bool is_needed, sp_error *err);

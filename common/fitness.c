@@ -33,41 +33,49 @@ double sp_run_fitness(const sp_job *job, const sp_mileage *run)
     return sp_fitness(&job->fitness, 100 * run->crash / ideal_m, run->progress_m / span_s, top_mps);
 }
 
-sp_score sp_score_runs(const sp_job *job, const sp_mileage *runs, size_t count)
+void sp_tally_add(sp_tally *tally, const sp_job *job, const sp_mileage *runs, size_t count)
 {
-    sp_score score = {0};
-    double mean = 0;
-    double squares = 0; /* About the mean, by Welford's method. */
-    double span_s = 0;
-    double progress_m = 0;
-    double distance_m = 0;
-    double collisions = 0;
-    double arrivals = 0;
     for (const sp_mileage *run = runs; run < runs + count; run++) {
-        if (run->ending == SP_FAILED) {
-            return (sp_score){NAN, NAN, 0, NAN, NAN, NAN, 0, .failed = true};
-        }
-        if (judged_s(job, run) <= 0) {
+        tally->failed = tally->failed || run->ending == SP_FAILED;
+        if (tally->failed || judged_s(job, run) <= 0) {
             continue;
         }
         double fitness = sp_run_fitness(job, run);
-        double step = fitness - mean;
-        mean += step / (double)++score.runs;
-        squares += step * (fitness - mean);
-        span_s += judged_s(job, run);
-        progress_m += run->progress_m;
-        distance_m += run->distance_m;
-        collisions += run->collisions;
-        arrivals += run->arrivals;
-        score.steps += run->steps;
+        double step = fitness - tally->mean;
+        tally->mean += step / (double)++tally->runs;
+        tally->squares += step * (fitness - tally->mean);
+        tally->span_s += judged_s(job, run);
+        tally->progress_m += run->progress_m;
+        tally->distance_m += run->distance_m;
+        tally->collisions += run->collisions;
+        tally->arrivals += run->arrivals;
+        tally->steps += run->steps;
     }
-    double n = (double)score.runs;
-    score.fitness = n > 0 ? mean : NAN;
-    score.standard_error = n > 1 ? sqrt(squares / (n - 1) / n) : NAN;
-    score.speed_kmh = n > 0 ? KMH_PER_MPS * progress_m / span_s : NAN;
-    score.collisions_per_km = distance_m > 0 ? 1000 * collisions / distance_m : 0;
-    score.arrivals_per_run = n > 0 ? arrivals / n : NAN;
-    return score;
+}
+
+sp_score sp_tally_score(const sp_tally *tally)
+{
+    if (tally->failed) {
+        return (sp_score){NAN, NAN, 0, NAN, NAN, NAN, 0, .failed = true};
+    }
+    double n = (double)tally->runs;
+    return (sp_score){
+        .fitness = n > 0 ? tally->mean : NAN,
+        .standard_error = n > 1 ? sqrt(tally->squares / (n - 1) / n) : NAN,
+        .runs = tally->runs,
+        .speed_kmh = n > 0 ? KMH_PER_MPS * tally->progress_m / tally->span_s : NAN,
+        .collisions_per_km =
+            tally->distance_m > 0 ? 1000 * tally->collisions / tally->distance_m : 0,
+        .arrivals_per_run = n > 0 ? tally->arrivals / n : NAN,
+        .steps = tally->steps,
+    };
+}
+
+sp_score sp_score_runs(const sp_job *job, const sp_mileage *runs, size_t count)
+{
+    sp_tally tally = {0};
+    sp_tally_add(&tally, job, runs, count);
+    return sp_tally_score(&tally);
 }
 
 int sp_score_compare(const sp_score *a, const sp_score *b)

@@ -25,6 +25,23 @@ typedef struct sp_score {
 /* Sums in the order given. A run that has not finished a leg yet is left out. */
 sp_score sp_score_runs(const sp_job *job, const sp_mileage *runs, size_t count);
 
+/* The same sum, for runs that come a part at a time. A zeroed sp_tally is empty. */
+typedef struct sp_tally {
+    int64_t runs;
+    int64_t steps;
+    double mean;
+    double squares; /* About the mean, by Welford's method. */
+    double span_s;
+    double progress_m;
+    double distance_m;
+    double collisions;
+    double arrivals;
+    bool failed;
+} sp_tally;
+
+void sp_tally_add(sp_tally *tally, const sp_job *job, const sp_mileage *runs, size_t count);
+sp_score sp_tally_score(const sp_tally *tally);
+
 /* Below 0 when a is the better. A score without a fitness is the worst. */
 int sp_score_compare(const sp_score *a, const sp_score *b);
 

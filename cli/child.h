@@ -1,0 +1,34 @@
+/* child.h: a server or worker that a command starts. It logs to a file, and dies with the command.
+ *
+ * A zeroed sp_child is one that does not run. */
+#pragma once
+#include <limits.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+#include "common/error.h"
+
+typedef struct sp_child {
+    pid_t pid;       /* 0 once it has ended. */
+    int wait_status; /* How it ended. */
+    char log_path[PATH_MAX];
+    off_t log_start; /* Where its own part of the log begins. */
+} sp_child;
+
+/* Finds one of steerpool's programs, which lie beside this one. */
+int sp_program_find(const char *name, char path[PATH_MAX], sp_error *err);
+
+/* Starts the program argv[0] in a session of its own, beyond the reach of the terminal's Ctrl-C.
+ * Set log_path first. `join` is for STEERPOOL_JOIN, and may be NULL. */
+int sp_child_start(sp_child *child, const char *const *argv, const char *join, sp_error *err);
+
+/* Never blocks. */
+bool sp_child_is_running(sp_child *child);
+
+void sp_child_signal(const sp_child *child, int number);
+
+/* Waits for its end until the deadline, which is on sp_clock_s(), and then kills it. */
+void sp_child_finish(sp_child *child, double deadline_s);
+
+/* Fails with how it ended, in its own last words if it left any. */
+int sp_child_explain_end(const sp_child *child, const char *who, sp_error *err);

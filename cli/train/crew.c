@@ -1,0 +1,114 @@
+/* crew.c: starts train's workers, and starts them again when they are killed. */
+#include "cli/train/crew.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "common/memory.h"
+#include "os/clock.h"
+
+#define RESTART_S 0.2  /* The least time between two starts of one worker. */
+#define HEALTHY_S 10.0 /* One that has lived this long is forgiven its earlier crashes. */
+
+enum {
+    MAX_CRASHES = 5
+};
+
+struct sp_hand {
+    sp_child child;
+    double started_s; /* 0 before the first start. */
+    int crashes;
+};
+
+static int start(const sp_crew *crew, sp_hand *hand, const sp_join *server, sp_error *err)
+{
+    const char *argv[16] = {"steerpool-worker", "--slots", "1", "--job", crew->job};
+    size_t count = 5;
+    const char *const optional[][2] = {{"--exec", crew->command},
+                                       {"--simulator", crew->simulator},
+                                       {"--run-timeout-s", crew->run_timeout_s}};
+    for (size_t i = 0; i < SP_COUNT(optional); i++) {
+        if (optional[i][1] != NULL) {
+            argv[count++] = optional[i][0];
+            argv[count++] = optional[i][1];
+        }
+    }
+    if (server->fingerprint[0] == '\0') {
+        argv[count] = "--no-tls";
+    }
+    snprintf(hand->child.log_path, sizeof hand->child.log_path, "%s/worker-%td.log", crew->folder,
+             hand - crew->hands + 1);
+    hand->started_s = sp_clock_s();
+    return sp_child_start(&hand->child, argv, crew->join.data, err);
+}
+
+/* A worker that fails by its own choice has a reason, and would only fail again. */
+static int judge_end(sp_hand *hand, sp_error *err)
+{
+    int ending = hand->child.wait_status;
+    bool crashed =
+        WIFSIGNALED(ending) && WTERMSIG(ending) != SIGKILL && WTERMSIG(ending) != SIGTERM;
+    hand->crashes = sp_clock_s() - hand->started_s < HEALTHY_S ? hand->crashes + crashed : 0;
+    bool gave_up = WIFEXITED(ending) && WEXITSTATUS(ending) != 0;
+    return gave_up || hand->crashes >= MAX_CRASHES
+               ? sp_child_explain_end(&hand->child, "a worker", err)
+               : 0;
+}
+
+static void follow_server(sp_crew *crew, const sp_join *server)
+{
+    sp_buffer join = {0};
+    sp_join_format(server, &join);
+    if (strcmp(join.data, sp_buffer_text(&crew->join)) != 0) {
+        sp_crew_close(crew, 0);
+        crew->hands = sp_alloc((size_t)crew->size, sizeof *crew->hands);
+        sp_buffer_puts(&crew->join, join.data);
+    }
+    sp_buffer_free(&join);
+}
+
+int sp_crew_tend(sp_crew *crew, const sp_join *server, sp_error *err)
+{
+    follow_server(crew, server);
+    for (sp_hand *hand = crew->hands; hand < crew->hands + crew->size; hand++) {
+        bool is_new = hand->started_s == 0;
+        if (sp_child_is_running(&hand->child) ||
+            (!is_new && sp_clock_s() - hand->started_s < RESTART_S)) {
+            continue;
+        }
+        if ((!is_new && judge_end(hand, err) < 0) || start(crew, hand, server, err) < 0) {
+            return err->code;
+        }
+    }
+    return 0;
+}
+
+void sp_crew_dismiss(const sp_crew *crew)
+{
+    for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
+        sp_child_signal(&crew->hands[i].child, SIGTERM);
+    }
+}
+
+void sp_crew_wait(sp_crew *crew, double deadline_s)
+{
+    for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
+        while (sp_child_is_running(&crew->hands[i].child) && sp_clock_s() < deadline_s) {
+            poll(NULL, 0, 1);
+        }
+    }
+}
+
+void sp_crew_close(sp_crew *crew, double deadline_s)
+{
+    for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
+        sp_child_finish(&crew->hands[i].child, deadline_s);
+    }
+    free(crew->hands);
+    crew->hands = NULL;
+    sp_buffer_free(&crew->join);
+}
