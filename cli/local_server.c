@@ -108,7 +108,7 @@ static int spawn(sp_local_server *server, sp_error *err)
     }
     unlink(ready_file.text); /* In a container, the last server may have had the next one's pid. */
     memcpy(server->child.log_path, sp_path_in(server->folder.text, "server.log").text, PATH_MAX);
-    return sp_child_start(&server->child, argv, NULL, err);
+    return sp_daemon_start(&server->child, argv, NULL, err);
 }
 
 /* Has no time limit, as the recovery of a database takes what it takes. */
@@ -121,9 +121,9 @@ static int start(sp_local_server *server, sp_error *err)
         if (status != SP_ENOTFOUND) {
             break;
         }
-        status = sp_child_is_running(&server->child)
+        status = sp_daemon_is_running(&server->child)
                      ? sp_nap(POLL_S, err)
-                     : sp_child_explain_end(&server->child, "the server", err);
+                     : sp_daemon_explain_end(&server->child, "the server", err);
     }
     return status;
 }
@@ -188,7 +188,7 @@ static int find_or_start(sp_local_server *server, sp_error *err)
 
 int sp_local_server_open(sp_local_server *server, sp_error *err)
 {
-    sp_child_finish(&server->child, sp_clock_s() + PATIENCE_S); /* The last one may be stopping. */
+    sp_daemon_finish(&server->child, sp_clock_s() + PATIENCE_S); /* The last one may be stopping. */
     int status = take_turn(server, err);
     if (status == 0) {
         status = find_or_start(server, err);
@@ -202,7 +202,7 @@ int sp_local_server_open(sp_local_server *server, sp_error *err)
 bool sp_local_server_is_up(sp_local_server *server)
 {
     if (server->child.pid != 0) {
-        return sp_child_is_running(&server->child);
+        return sp_daemon_is_running(&server->child);
     }
     sp_error ignored;
     sp_contact contact;
@@ -219,7 +219,7 @@ bool sp_local_server_is_up(sp_local_server *server)
 
 void sp_local_server_close(sp_local_server *server, double deadline_s)
 {
-    sp_child_signal(&server->child, SIGTERM);
-    sp_child_finish(&server->child, deadline_s);
+    sp_daemon_signal(&server->child, SIGTERM);
+    sp_daemon_finish(&server->child, deadline_s);
     end_turn(server);
 }

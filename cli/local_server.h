@@ -4,7 +4,7 @@
  * starts one only for a moment keeps its turn until that has stopped, so nobody else comes to
  * depend on it, and a `train` that starts meanwhile merely waits. */
 #pragma once
-#include "cli/child.h"
+#include "cli/daemon.h"
 #include "cli/data_folder.h"
 
 typedef enum sp_need {
@@ -28,7 +28,7 @@ typedef struct sp_local_server {
     const char *const *extra_arguments; /* Borrowed; NULL, or closed by a NULL. */
 
     sp_contact contact;
-    sp_child child; /* It runs only if the server is ours. */
+    sp_daemon child; /* It runs only if the server is ours. */
     bool has_turn;
     int turn_fd;
 } sp_local_server;

@@ -19,7 +19,7 @@ enum {
 };
 
 struct sp_hand {
-    sp_child child;
+    sp_daemon child;
     double started_s; /* 0 before the first start. */
     int crashes;
 };
@@ -43,7 +43,7 @@ static int start(const sp_crew *crew, sp_hand *hand, const sp_join *server, sp_e
     snprintf(hand->child.log_path, sizeof hand->child.log_path, "%s/worker-%td.log", crew->folder,
              hand - crew->hands + 1);
     hand->started_s = sp_clock_s();
-    return sp_child_start(&hand->child, argv, crew->join.data, err);
+    return sp_daemon_start(&hand->child, argv, crew->join.data, err);
 }
 
 /* A worker that fails by its own choice has a reason, and would only fail again. */
@@ -55,7 +55,7 @@ static int judge_end(sp_hand *hand, sp_error *err)
     hand->crashes = sp_clock_s() - hand->started_s < HEALTHY_S ? hand->crashes + crashed : 0;
     bool gave_up = WIFEXITED(ending) && WEXITSTATUS(ending) != 0;
     return gave_up || hand->crashes >= MAX_CRASHES
-               ? sp_child_explain_end(&hand->child, "a worker", err)
+               ? sp_daemon_explain_end(&hand->child, "a worker", err)
                : 0;
 }
 
@@ -76,7 +76,7 @@ int sp_crew_tend(sp_crew *crew, const sp_join *server, sp_error *err)
     follow_server(crew, server);
     for (sp_hand *hand = crew->hands; hand < crew->hands + crew->size; hand++) {
         bool is_new = hand->started_s == 0;
-        if (sp_child_is_running(&hand->child) ||
+        if (sp_daemon_is_running(&hand->child) ||
             (!is_new && sp_clock_s() - hand->started_s < RESTART_S)) {
             continue;
         }
@@ -90,14 +90,14 @@ int sp_crew_tend(sp_crew *crew, const sp_join *server, sp_error *err)
 void sp_crew_dismiss(const sp_crew *crew)
 {
     for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
-        sp_child_signal(&crew->hands[i].child, SIGTERM);
+        sp_daemon_signal(&crew->hands[i].child, SIGTERM);
     }
 }
 
 void sp_crew_wait(sp_crew *crew, double deadline_s)
 {
     for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
-        while (sp_child_is_running(&crew->hands[i].child) && sp_clock_s() < deadline_s) {
+        while (sp_daemon_is_running(&crew->hands[i].child) && sp_clock_s() < deadline_s) {
             poll(NULL, 0, 1);
         }
     }
@@ -106,7 +106,7 @@ void sp_crew_wait(sp_crew *crew, double deadline_s)
 void sp_crew_close(sp_crew *crew, double deadline_s)
 {
     for (long i = 0; crew->hands != NULL && i < crew->size; i++) {
-        sp_child_finish(&crew->hands[i].child, deadline_s);
+        sp_daemon_finish(&crew->hands[i].child, deadline_s);
     }
     free(crew->hands);
     crew->hands = NULL;

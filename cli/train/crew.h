@@ -1,6 +1,6 @@
 /* crew.h: the workers that `train` keeps running on its own machine, with one slot each. */
 #pragma once
-#include "cli/child.h"
+#include "cli/daemon.h"
 #include "common/join.h"
 
 typedef struct sp_hand sp_hand;

@@ -67,7 +67,7 @@ static int replace_server(sp_training *training, bool was_ours, sp_error *err)
                             ? WTERMSIG(ending) == SIGKILL || WTERMSIG(ending) == SIGTERM
                             : WEXITSTATUS(ending) == 0;
     if (was_ours && !from_outside && ++training->server_crashes >= MAX_SERVER_CRASHES) {
-        return sp_child_explain_end(&training->server.child, "the server", err);
+        return sp_daemon_explain_end(&training->server.child, "the server", err);
     }
     sp_progress_say(&training->view, "The server has stopped; starting another.");
     training->trouble_since_s = 0;

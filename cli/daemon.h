@@ -1,6 +1,6 @@
-/* child.h: a server or worker that a command starts. It logs to a file, and dies with the command.
+/* daemon.h: a server or worker that a command starts. It logs to a file, and dies with the command.
  *
- * A zeroed sp_child is one that does not run. */
+ * A zeroed sp_daemon is one that does not run. */
 #pragma once
 #include <limits.h>
 #include <stdbool.h>
@@ -8,27 +8,27 @@
 
 #include "common/error.h"
 
-typedef struct sp_child {
+typedef struct sp_daemon {
     pid_t pid;       /* 0 once it has ended. */
     int wait_status; /* How it ended. */
     char log_path[PATH_MAX];
     off_t log_start; /* Where its own part of the log begins. */
-} sp_child;
+} sp_daemon;
 
 /* Finds one of steerpool's programs, which lie beside this one. */
 int sp_program_find(const char *name, char path[PATH_MAX], sp_error *err);
 
 /* Starts the program argv[0] in a session of its own, beyond the reach of the terminal's Ctrl-C.
  * Set log_path first. `join` is for STEERPOOL_JOIN, and may be NULL. */
-int sp_child_start(sp_child *child, const char *const *argv, const char *join, sp_error *err);
+int sp_daemon_start(sp_daemon *child, const char *const *argv, const char *join, sp_error *err);
 
 /* Never blocks. */
-bool sp_child_is_running(sp_child *child);
+bool sp_daemon_is_running(sp_daemon *child);
 
-void sp_child_signal(const sp_child *child, int number);
+void sp_daemon_signal(const sp_daemon *child, int number);
 
 /* Waits for its end until the deadline, which is on sp_clock_s(), and then kills it. */
-void sp_child_finish(sp_child *child, double deadline_s);
+void sp_daemon_finish(sp_daemon *child, double deadline_s);
 
 /* Fails with how it ended, in its own last words if it left any. */
-int sp_child_explain_end(const sp_child *child, const char *who, sp_error *err);
+int sp_daemon_explain_end(const sp_daemon *child, const char *who, sp_error *err);

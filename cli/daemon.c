@@ -1,5 +1,5 @@
-/* child.c: starts, watches and ends a process of steerpool's own. */
-#include "cli/child.h"
+/* daemon.c: starts, watches and ends a process of steerpool's own. */
+#include "cli/daemon.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -36,7 +36,7 @@ int sp_program_find(const char *name, char path[PATH_MAX], sp_error *err)
     return 0;
 }
 
-static int open_log(sp_child *child)
+static int open_log(sp_daemon *child)
 {
     struct stat log;
     if (stat(child->log_path, &log) == 0 && log.st_size > MAX_LOG_BYTES) {
@@ -80,7 +80,7 @@ static _Noreturn void become(const char *path, const char *const *argv, const ch
     _exit(EXIT_NOT_STARTED);
 }
 
-int sp_child_start(sp_child *child, const char *const *argv, const char *join, sp_error *err)
+int sp_daemon_start(sp_daemon *child, const char *const *argv, const char *join, sp_error *err)
 {
     char path[PATH_MAX];
     if (sp_program_find(argv[0], path, err) < 0) {
@@ -103,7 +103,7 @@ int sp_child_start(sp_child *child, const char *const *argv, const char *join, s
     return status;
 }
 
-bool sp_child_is_running(sp_child *child)
+bool sp_daemon_is_running(sp_daemon *child)
 {
     if (child->pid != 0 && waitpid(child->pid, &child->wait_status, WNOHANG) != 0) {
         child->pid = 0;
@@ -111,25 +111,25 @@ bool sp_child_is_running(sp_child *child)
     return child->pid != 0;
 }
 
-void sp_child_signal(const sp_child *child, int number)
+void sp_daemon_signal(const sp_daemon *child, int number)
 {
     if (child->pid != 0) {
         kill(child->pid, number);
     }
 }
 
-void sp_child_finish(sp_child *child, double deadline_s)
+void sp_daemon_finish(sp_daemon *child, double deadline_s)
 {
-    while (sp_child_is_running(child)) {
+    while (sp_daemon_is_running(child)) {
         if (sp_clock_s() >= deadline_s) {
-            sp_child_signal(child, SIGKILL);
+            sp_daemon_signal(child, SIGKILL);
         }
         poll(NULL, 0, 2);
     }
 }
 
 /* What the last line says after its "PROGRAM: " or "TIME LEVEL EVENT: ". */
-static const char *last_words(const sp_child *child, char *tail, size_t size)
+static const char *last_words(const sp_daemon *child, char *tail, size_t size)
 {
     ssize_t length = 0;
     int fd = open(child->log_path, O_RDONLY | O_CLOEXEC);
@@ -146,7 +146,7 @@ static const char *last_words(const sp_child *child, char *tail, size_t size)
     return strstr(line, ": ") != NULL ? strstr(line, ": ") + strlen(": ") : line;
 }
 
-int sp_child_explain_end(const sp_child *child, const char *who, sp_error *err)
+int sp_daemon_explain_end(const sp_daemon *child, const char *who, sp_error *err)
 {
     if (WIFSIGNALED(child->wait_status)) {
         return sp_fail(err, SP_ESYSTEM, "%s was ended by SIG%s; see %s", who,
