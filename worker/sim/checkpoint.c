@@ -34,9 +34,9 @@ uint64_t sp_checkpoint_identity(const sp_job *job, sp_physics physics)
     return hash;
 }
 
-static uint64_t seal_of(const sp_engine *engine, const sp_run *run, const void *bytes, size_t size)
+uint64_t sp_checkpoint_seal(uint64_t identity, const sp_run *run, const void *bytes, size_t size)
 {
-    uint64_t hash = sp_hash(engine->identity, &run->seed, sizeof run->seed);
+    uint64_t hash = sp_hash(identity, &run->seed, sizeof run->seed);
     return sp_hash(sp_hash(hash, run->rules->levels, run->rules->length), bytes, size);
 }
 
@@ -56,7 +56,7 @@ void sp_checkpoint_save(sp_engine *engine, const sp_seat *seat)
     if (engine->world != NULL) {
         sp_world_save(engine->world, out);
     }
-    uint64_t seal = seal_of(engine, seat->run, out->data, out->size);
+    uint64_t seal = sp_checkpoint_seal(engine->identity, seat->run, out->data, out->size);
     sp_buffer_add(out, &seal, sizeof seal);
 }
 
@@ -104,7 +104,8 @@ bool sp_checkpoint_load(sp_engine *engine, sp_seat *seat)
     }
     size_t size = seat->run->checkpoint_size - sizeof seal;
     memcpy(&seal, bytes + size, sizeof seal);
-    if (seal != seal_of(engine, seat->run, bytes, size) || !load_totals(engine, seat, bytes)) {
+    if (seal != sp_checkpoint_seal(engine->identity, seat->run, bytes, size) ||
+        !load_totals(engine, seat, bytes)) {
         return false;
     }
     const char *saved = bytes + SP_PACKED_RUN_SIZE;

@@ -60,7 +60,7 @@ static void take_seat(sp_engine *engine, sp_seat *seat, const sp_run *run)
     for (sp_car *car = cars; car < cars + engine->cars_per_seat; car++) {
         sp_pack_set_rules(car->pack, car->lane, &engine->job->controller, run->rules);
         sp_car_look_around(engine, car);
-        car->pack->driving |= 1U << car->lane;
+        car->pack->driving |= (sp_lanes)1 << car->lane;
     }
     begin_leg(engine, seat);
 }
@@ -69,7 +69,7 @@ static void leave_seat(sp_engine *engine, sp_seat *seat)
 {
     for (int i = 0; i < engine->cars_per_seat; i++) {
         const sp_car *car = &engine->cars[seat->first_car + i];
-        car->pack->driving &= ~(1U << car->lane);
+        car->pack->driving &= ~((sp_lanes)1 << car->lane);
         sp_pack_set_filled(car->pack, car->lane, (sp_filled){0});
     }
     seat->run = NULL;
@@ -112,6 +112,9 @@ static void turn_leg(batch *b, sp_seat *seat)
 {
     finish_leg(b->engine, seat);
     if (seat->totals.ending != SP_DRIVING) {
+        if (b->engine->observe != NULL && seat->totals.ending != SP_FAILED) {
+            sp_engine_steer(b->engine);
+        }
         report_end(b, seat);
     } else {
         report_leg(b, seat);
@@ -148,11 +151,11 @@ static void step(batch *b)
     sp_engine *engine = b->engine;
     sp_engine_step(engine);
     /* A bit for each seat. ODE, which has only one, may have ended its run. */
-    uint32_t turning = engine->world != NULL && engine->seats->totals.ending != SP_DRIVING;
+    sp_lanes turning = engine->world != NULL && engine->seats->totals.ending != SP_DRIVING;
     for (int i = 0; i < engine->pack_count; i++) {
         for (sp_lanes due = engine->kernel->tally(&engine->model, &engine->packs[i]); due != 0;) {
             sp_car *car = &engine->cars[i * SP_LANES + sp_take_lane(&due)];
-            turning |= (uint32_t)attend(engine, car) << (car->seat - engine->seats);
+            turning |= (sp_lanes)attend(engine, car) << (car->seat - engine->seats);
         }
     }
     while (turning != 0) {

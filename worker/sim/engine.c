@@ -62,17 +62,18 @@ static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
     return 0;
 }
 
-int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *err)
+int sp_engine_open(const sp_job *job, const sp_course *course, sp_physics physics,
+                   sp_engine **opened, sp_error *err)
 {
     const sp_kernel *kernel;
-    *sim = NULL;
+    *opened = NULL;
     if (sp_kernel_choose(&kernel, err) < 0) {
         return err->code;
     }
     sp_engine *engine = sp_alloc(1, sizeof *engine);
     engine->sim = (sp_sim){.drive = sp_engine_drive, .close = close_engine};
     engine->job = job;
-    engine->course = &job->course;
+    engine->course = course;
     engine->identity = sp_checkpoint_identity(job, physics);
     engine->kernel = kernel;
     sp_model_init(&engine->model, job, engine->course);
@@ -84,6 +85,14 @@ int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *e
         return err->code;
     }
     make_seats(engine, engine->world != NULL ? 1 : SP_LANES, 1);
-    *sim = &engine->sim;
+    *opened = engine;
     return 0;
+}
+
+int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *err)
+{
+    sp_engine *engine;
+    int status = sp_engine_open(job, &job->course, physics, &engine, err);
+    *sim = (sp_sim *)engine;
+    return status;
 }

@@ -49,7 +49,17 @@ typedef struct sp_engine {
     sp_car *cars; /* Car n is in lane n % SP_LANES of pack n / SP_LANES. */
     sp_pack *packs;
     sp_buffer checkpoint;
+
+    /* Called whenever the vehicles have been given a command. May be NULL. */
+    void (*observe)(struct sp_engine *engine, void *observer);
+    void *observer;
 } sp_engine;
+
+/* engine.c */
+
+/* As sp_sim_open, for one course. */
+int sp_engine_open(const sp_job *job, const sp_course *course, sp_physics physics,
+                   sp_engine **opened, sp_error *err);
 
 /* drive.c */
 
@@ -59,6 +69,9 @@ void sp_engine_drive(sp_sim *sim, const sp_run *runs, size_t count, const sp_wat
 
 /* Fills the car's slots with the shapes about it. */
 void sp_car_look_around(sp_engine *engine, sp_car *car);
+
+/* Gives every vehicle its next command. This changes nothing that lasts. */
+void sp_engine_steer(sp_engine *engine);
 
 /* One control step of every run that is seated, up to the tally. */
 void sp_engine_step(sp_engine *engine);
@@ -82,6 +95,7 @@ void sp_route_follow(sp_engine *engine, sp_car *car);
 /* checkpoint.c */
 
 uint64_t sp_checkpoint_identity(const sp_job *job, sp_physics physics);
+uint64_t sp_checkpoint_seal(uint64_t identity, const sp_run *run, const void *bytes, size_t size);
 
 /* Writes the seat's run, which is between two legs, to engine->checkpoint. */
 void sp_checkpoint_save(sp_engine *engine, const sp_seat *seat);

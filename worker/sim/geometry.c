@@ -4,7 +4,8 @@
 #include "common/memory.h"
 
 /* The gap from a's box to the box about b's that is lined up with it. It is never too wide. */
-static sp_gap gap_in_frame_of(const sp_shape *a, const sp_shape *b)
+__attribute__((always_inline)) static inline sp_gap gap_in_frame_of(const sp_shape *a,
+                                                                    const sp_shape *b)
 {
     sp_point offset = sp_minus(b->at, a->at);
     float ahead = sp_dot(a->axis, offset);

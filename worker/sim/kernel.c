@@ -8,8 +8,11 @@
 
 #define ROW(name) WIDE_AT(pack->name, g)
 
+/* Up to the last group that has a vehicle driving. */
+#define EACH_GROUP(g)                                                                              \
+    for (int g = 0, end = sp_lanes_end(pack->driving); (g) < end; (g) += WIDE_LANES)
+
 #define CRAWL_MPS 1e-4F /* Anything slower is at rest, which keeps denormal numbers away. */
-#define TOUCH_M 0.01F   /* A narrower gap is a collision. */
 
 typedef struct wide_point {
     wide x, y;
@@ -39,11 +42,6 @@ WIDE_INLINE wide_point heading_of(const sp_pack *pack, int g)
 WIDE_INLINE wide_point offset_to(const sp_pack *pack, int g, wide x, wide y)
 {
     return (wide_point){x - ROW(now.x), y - ROW(now.y)};
-}
-
-WIDE_INLINE bool is_driving(const sp_pack *pack, int g)
-{
-    return (pack->driving >> g & ((1U << WIDE_LANES) - 1)) != 0;
 }
 
 /* The angle between a vector and the x axis, from 0 to pi and within 2e-5 rad. The polynomial is
@@ -79,21 +77,21 @@ WIDE_INLINE wide degree(wide ramp)
     return wide_clamp(ramp, wide_of(0), wide_of(1));
 }
 
-WIDE_INLINE window fuzzify(const sp_model_input *input, wide value, int size)
+WIDE_INLINE void fuzzify(const sp_model_input *input, wide value, int size, window *sets)
 {
     wide first = ramp_at(input->falls, value);
     wide second = wide_min(ramp_at(input->up, value), ramp_at(input->down, value));
     wide third = ramp_at(input->rises, value);
-    window sets = {.shifted = wide_less(wide_of(input->third_from), value)};
+    wide_mask shifted = wide_less(wide_of(input->third_from), value);
+    sets->shifted = shifted;
     if (size == SP_SETS) {
-        sets.degrees[0] = degree(first);
-        sets.degrees[1] = degree(second);
-        sets.degrees[2] = degree(third);
+        sets->degrees[0] = degree(first);
+        sets->degrees[1] = degree(second);
+        sets->degrees[2] = degree(third);
     } else {
-        sets.degrees[0] = degree(wide_select(sets.shifted, second, first));
-        sets.degrees[1] = degree(wide_select(sets.shifted, third, second));
+        sets->degrees[0] = degree(wide_select(shifted, second, first));
+        sets->degrees[1] = degree(wide_select(shifted, third, second));
     }
-    return sets;
 }
 
 WIDE_INLINE wide value_in_window(const sp_row *rules, int g, const window *rows,
@@ -136,8 +134,7 @@ WIDE_INLINE wide table_output(const sp_row *rules, int g, const window *rows, co
     return moment / weight;
 }
 
-/* Fills in the senses, and returns how far to the left the target is. */
-WIDE_INLINE wide read_senses(sp_pack *pack, int g)
+WIDE_INLINE void read_senses(sp_pack *pack, int g)
 {
     wide_point offset = offset_to(pack, g, ROW(now.aim_x), ROW(now.aim_y));
     wide_point target = in_frame(heading_of(pack, g), offset);
@@ -147,52 +144,59 @@ WIDE_INLINE wide read_senses(sp_pack *pack, int g)
     ROW(senses[SP_OBSTACLE_ANGLE]) = angle_off_axis(obstacle);
     ROW(senses[SP_OBSTACLE_DISTANCE]) = ROW(now.obstacle_gap);
     ROW(senses[SP_SPEED]) = wide_abs(ROW(now.speed_mps));
-    return target.y;
+    ROW(target_left) = target.y;
+    ROW(turn) = wide_of(0);
+    ROW(pace) = wide_of(1);
 }
 
-WIDE_INLINE void steer_group(const sp_model *model, sp_pack *pack, int g, int size)
+WIDE_INLINE void apply(const sp_model *model, const sp_model_table *table, sp_pack *pack, int g,
+                       wide output)
 {
-    wide target_left = read_senses(pack, g);
-    window sets[SP_SENSES];
+    if (table->needs_obstacle) {
+        wide_mask sees = wide_at_most(ROW(now.obstacle_gap), wide_of(model->sight_m));
+        output = wide_select(sees, output, wide_of(table->effect == SP_LIMIT_SPEED ? 1 : 0));
+    }
+    if (table->effect == SP_TURN_TO_TARGET) {
+        ROW(turn) += wide_signed(output, ROW(target_left));
+    } else if (table->effect == SP_TURN_FROM_OBSTACLE) {
+        ROW(turn) -= wide_signed(output, ROW(now.obstacle_left));
+    } else {
+        ROW(pace) = wide_min(ROW(pace), output);
+    }
+}
+
+/* Each part is done for all the groups before the next, so that their latencies overlap. */
+WIDE_INLINE void infer(const sp_model *model, sp_pack *pack, int size)
+{
+    EACH_GROUP (g) {
+        read_senses(pack, g);
+    }
+    window sets[SP_SENSES][SP_LANES / WIDE_LANES];
     for (int sense = 0; sense < SP_SENSES; sense++) {
-        if (model->inputs[sense].used) {
-            sets[sense] = fuzzify(&model->inputs[sense], ROW(senses[sense]), size);
+        if (!model->inputs[sense].used) {
+            continue;
+        }
+        EACH_GROUP (g) {
+            fuzzify(&model->inputs[sense], ROW(senses[sense]), size, &sets[sense][g / WIDE_LANES]);
         }
     }
-
-    wide_mask sees = wide_at_most(ROW(now.obstacle_gap), wide_of(model->sight_m));
-    wide turn = wide_of(0);
-    wide pace = wide_of(1);
     for (int i = 0; i < model->table_count; i++) {
         const sp_model_table *table = &model->tables[i];
         const sp_row *rules = (const sp_row *)&pack->rules[(size_t)i * SP_TABLE_RULES];
-        wide output = table_output(rules, g, &sets[table->rows], &sets[table->columns], size);
-        if (table->needs_obstacle) {
-            output = wide_select(sees, output, wide_of(table->effect == SP_LIMIT_SPEED ? 1 : 0));
-        }
-        if (table->effect == SP_TURN_TO_TARGET) {
-            turn += wide_signed(output, target_left);
-        } else if (table->effect == SP_TURN_FROM_OBSTACLE) {
-            turn -= wide_signed(output, ROW(now.obstacle_left));
-        } else {
-            pace = wide_min(pace, output);
+        EACH_GROUP (g) {
+            apply(model, table, pack, g,
+                  table_output(rules, g, &sets[table->rows][g / WIDE_LANES],
+                               &sets[table->columns][g / WIDE_LANES], size));
         }
     }
-    ROW(turn) = turn;
-    ROW(pace) = pace;
 }
 
 static void steer(const sp_model *model, sp_pack *pack)
 {
-    for (int g = 0; g < SP_LANES; g += WIDE_LANES) {
-        if (!is_driving(pack, g)) {
-            continue;
-        }
-        if (model->overlapping) {
-            steer_group(model, pack, g, SP_SETS);
-        } else {
-            steer_group(model, pack, g, SP_SETS - 1);
-        }
+    if (model->overlapping) {
+        infer(model, pack, SP_SETS);
+    } else {
+        infer(model, pack, SP_SETS - 1);
     }
 }
 
@@ -243,6 +247,8 @@ WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
     wide_point moved = out_of_frame(heading, (wide_point){step_m, angle * motion->pivot_m});
     ROW(last_x) = ROW(now.x);
     ROW(last_y) = ROW(now.y);
+    ROW(last_heading_x) = ROW(now.heading_x);
+    ROW(last_heading_y) = ROW(now.heading_y);
     ROW(now.x) += moved.x;
     ROW(now.y) += moved.y;
     ROW(now.heading_x) = heading.x;
@@ -257,8 +263,8 @@ WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
 /* Sensing. The gaps are those of sp_gap_between, except that they do not tell overlaps apart. */
 
 typedef struct sighting {
-    wide nearest_gap; /* On any side. */
-    wide gap;         /* Ahead. */
+    wide nearest_gap, second_gap, nearest_slot; /* On any side. */
+    wide gap;                                   /* Ahead. */
     wide_point at;
 } sighting;
 
@@ -269,35 +275,41 @@ WIDE_INLINE wide outside(wide_point a, wide half_length, wide half_width)
                                 wide_max(wide_abs(a.y) - half_width, wide_of(0))});
 }
 
-WIDE_INLINE void consider(sighting *best, wide_mask filled, wide gap, wide_point at)
+WIDE_INLINE void consider(sighting *best, wide slot, wide gap, wide_point at)
 {
-    wide_mask nearer = filled & wide_at_most(wide_of(0), at.x) & wide_less(gap, best->gap);
-    best->nearest_gap = wide_select(filled, wide_min(gap, best->nearest_gap), best->nearest_gap);
+    best->nearest_slot = wide_select(wide_less(gap, best->nearest_gap), slot, best->nearest_slot);
+    best->second_gap = wide_min(wide_max(gap, best->nearest_gap), best->second_gap);
+    best->nearest_gap = wide_min(gap, best->nearest_gap);
+    wide_mask nearer = wide_at_most(wide_of(0), at.x) & wide_less(gap, best->gap);
     best->gap = wide_select(nearer, gap, best->gap);
     best->at.x = wide_select(nearer, at.x, best->at.x);
     best->at.y = wide_select(nearer, at.y, best->at.y);
 }
 
-WIDE_INLINE void sense_discs(const sp_shape *own, const sp_pack *pack, int g, sighting *best)
+WIDE_INLINE void sense_discs(const sp_shape *own, bool round, const sp_pack *pack, int g,
+                             sighting *best)
 {
-    wide left = ROW(disc_count);
-    for (const sp_disc_slot *slot = pack->discs;; slot++, left -= 1) {
-        wide_mask filled = wide_less(wide_of(0), left);
+    wide number = wide_of(0);
+    for (const sp_disc_slot *slot = pack->discs;; slot++, number += 1) {
+        wide_mask filled = wide_less(number, ROW(disc_count));
         if (wide_bits(filled) == 0) {
             return;
         }
         wide_point offset = offset_to(pack, g, WIDE_AT(slot->x, g), WIDE_AT(slot->y, g));
         wide_point at = in_frame(heading_of(pack, g), offset);
-        wide apart = wide_sqrt(outside(at, wide_of(own->half_length), wide_of(own->half_width)));
-        consider(best, filled, apart - (own->radius + WIDE_AT(slot->radius, g)), at);
+        wide apart = wide_sqrt(
+            round ? squared(at) : outside(at, wide_of(own->half_length), wide_of(own->half_width)));
+        wide gap = apart - (own->radius + WIDE_AT(slot->radius, g));
+        consider(best, number, wide_select(filled, gap, wide_of(INFINITY)), at);
     }
 }
 
-WIDE_INLINE void sense_boxes(const sp_shape *own, const sp_pack *pack, int g, sighting *best)
+WIDE_INLINE void sense_boxes(const sp_shape *own, bool round, const sp_pack *pack, int g,
+                             sighting *best)
 {
-    wide left = ROW(box_count);
-    for (const sp_box_slot *slot = pack->boxes;; slot++, left -= 1) {
-        wide_mask filled = wide_less(wide_of(0), left);
+    wide number = wide_of(0);
+    for (const sp_box_slot *slot = pack->boxes;; slot++, number += 1) {
+        wide_mask filled = wide_less(number, ROW(box_count));
         if (wide_bits(filled) == 0) {
             return;
         }
@@ -305,20 +317,23 @@ WIDE_INLINE void sense_boxes(const sp_shape *own, const sp_pack *pack, int g, si
         wide width = WIDE_AT(slot->half_width, g);
         wide_point its_axis = {WIDE_AT(slot->axis_x, g), WIDE_AT(slot->axis_y, g)};
         wide_point offset = offset_to(pack, g, WIDE_AT(slot->x, g), WIDE_AT(slot->y, g));
-        wide_point ours = in_frame(heading_of(pack, g), offset);
         wide_point its = in_frame(its_axis, offset);
         wide_point axis = in_frame(heading_of(pack, g), its_axis);
-        wide aligned = wide_abs(axis.x);
-        wide crossed = wide_abs(axis.y);
-
-        wide apart = wide_sqrt(
-            wide_max(outside(ours, own->half_length + (length * aligned + width * crossed),
-                             own->half_width + (length * crossed + width * aligned)),
-                     outside(its, length + (own->half_length * aligned + own->half_width * crossed),
-                             width + (own->half_length * crossed + own->half_width * aligned))));
         wide_point nearest = {its.x - wide_clamp(its.x, -length, length),
                               its.y - wide_clamp(its.y, -width, width)};
-        consider(best, filled, apart - (own->radius + WIDE_AT(slot->radius, g)),
+        wide apart = squared(nearest);
+        if (!round) {
+            wide aligned = wide_abs(axis.x);
+            wide crossed = wide_abs(axis.y);
+            apart = wide_max(
+                outside(in_frame(heading_of(pack, g), offset),
+                        own->half_length + (length * aligned + width * crossed),
+                        own->half_width + (length * crossed + width * aligned)),
+                outside(its, length + (own->half_length * aligned + own->half_width * crossed),
+                        width + (own->half_length * crossed + own->half_width * aligned)));
+        }
+        wide gap = wide_sqrt(apart) - (own->radius + WIDE_AT(slot->radius, g));
+        consider(best, -1 - number, wide_select(filled, gap, wide_of(INFINITY)),
                  out_of_frame(axis, nearest));
     }
 }
@@ -326,9 +341,14 @@ WIDE_INLINE void sense_boxes(const sp_shape *own, const sp_pack *pack, int g, si
 WIDE_INLINE wide_mask sense_group(const sp_model *model, sp_pack *pack, int g)
 {
     wide unseen = wide_of(2 * model->sight_m);
-    sighting best = {.nearest_gap = unseen, .gap = unseen};
-    sense_discs(&model->outline, pack, g, &best);
-    sense_boxes(&model->outline, pack, g, &best);
+    sighting best = {.nearest_gap = unseen, .second_gap = unseen, .gap = unseen};
+    if (sp_shape_is_disc(&model->outline)) {
+        sense_discs(&model->outline, true, pack, g, &best);
+        sense_boxes(&model->outline, true, pack, g, &best);
+    } else {
+        sense_discs(&model->outline, false, pack, g, &best);
+        sense_boxes(&model->outline, false, pack, g, &best);
+    }
 
     /* What lies out of sight depends on the index, so no trace of it may be kept. */
     wide_mask sees = wide_at_most(best.gap, wide_of(model->sight_m));
@@ -336,6 +356,8 @@ WIDE_INLINE wide_mask sense_group(const sp_model *model, sp_pack *pack, int g)
     ROW(now.obstacle_ahead) = wide_select(sees, best.at.x, wide_of(0));
     ROW(now.obstacle_left) = wide_select(sees, best.at.y, wide_of(0));
     ROW(nearest_gap) = best.nearest_gap;
+    ROW(second_gap) = best.second_gap;
+    ROW(nearest_slot) = best.nearest_slot;
     return wide_at_most(best.nearest_gap, wide_of(0));
 }
 
@@ -350,7 +372,7 @@ WIDE_INLINE void tally_encounter(const sp_model *model, sp_pack *pack, int g)
     wide deepest = wide_max(depth, before);
     ROW(crash) +=
         model->crash_over_time ? depth * depth * SP_STEP_S : deepest * deepest - before * before;
-    wide touch = margin - TOUCH_M;
+    wide touch = wide_of(sp_touch_depth_m(model));
     wide_mask collides = wide_less(touch, depth) & wide_at_most(before, touch);
     ROW(collisions) += wide_select(collides, wide_of(1), wide_of(0));
     ROW(now.deepest_m) = wide_select(wide_less(wide_of(0), depth), deepest, wide_of(0));
@@ -383,10 +405,8 @@ typedef wide_mask stage(const sp_model *model, sp_pack *pack, int g);
 WIDE_INLINE sp_lanes each_group(stage *of_group, const sp_model *model, sp_pack *pack)
 {
     sp_lanes lanes = 0;
-    for (int g = 0; g < SP_LANES; g += WIDE_LANES) {
-        if (is_driving(pack, g)) {
-            lanes |= wide_bits(of_group(model, pack, g)) << g;
-        }
+    EACH_GROUP (g) {
+        lanes |= (sp_lanes)wide_bits(of_group(model, pack, g)) << g;
     }
     return lanes & pack->driving;
 }

@@ -53,3 +53,9 @@ typedef struct sp_model {
 void sp_model_init(sp_model *model, const sp_job *job, const sp_course *course);
 
 sp_motion sp_motion_of_limits(const sp_limits *limits);
+
+/* An encounter that goes deeper is a collision. ODE may leave a sliver of a gap after one. */
+static inline float sp_touch_depth_m(const sp_model *model)
+{
+    return 0.99F * model->margin_m;
+}

@@ -49,32 +49,15 @@ void sp_pack_grow_boxes(sp_pack *pack)
     pack->boxes = grow_slots(pack->boxes, &pack->box_capacity, sizeof *pack->boxes);
 }
 
-static void keep_nearer(sp_gap *nearest, const sp_shape *body, const sp_shape *shape)
+float sp_pack_nearest_gap(const sp_pack *pack, int lane, const sp_shape *body)
 {
-    sp_gap gap = sp_gap_between(body, shape);
-    if (gap.width < nearest->width) {
-        *nearest = gap;
+    float nearest_m = INFINITY;
+    for (int i = -(int)pack->box_count[lane]; i < (int)pack->disc_count[lane]; i++) {
+        sp_shape shape = sp_pack_shape(pack, lane, i);
+        float gap_m = sp_gap_between(body, &shape).width;
+        nearest_m = SP_MIN(nearest_m, gap_m);
     }
-}
-
-sp_gap sp_pack_nearest(const sp_pack *pack, int lane, const sp_shape *body)
-{
-    sp_gap nearest = {.width = INFINITY};
-    for (int i = 0; i < (int)pack->disc_count[lane]; i++) {
-        const sp_disc_slot *slot = &pack->discs[i];
-        sp_shape disc = sp_disc((sp_point){slot->x[lane], slot->y[lane]}, slot->radius[lane]);
-        keep_nearer(&nearest, body, &disc);
-    }
-    for (int i = 0; i < (int)pack->box_count[lane]; i++) {
-        const sp_box_slot *slot = &pack->boxes[i];
-        sp_shape box = {{slot->x[lane], slot->y[lane]},
-                        {slot->axis_x[lane], slot->axis_y[lane]},
-                        slot->half_length[lane],
-                        slot->half_width[lane],
-                        slot->radius[lane]};
-        keep_nearer(&nearest, body, &box);
-    }
-    return nearest;
+    return nearest_m;
 }
 
 void sp_pack_set_rules(sp_pack *pack, int lane, const sp_controller *controller,

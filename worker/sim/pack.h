@@ -4,25 +4,31 @@
 #pragma once
 #include <stdalign.h>
 
-#include "common/controller.h"
+#include "common/inference.h"
 #include "worker/sim/geometry.h"
 
 enum {
-    SP_LANES = 32,
+    SP_LANES = 64,
     SP_STEPS_PER_S = 30,
 };
 
 #define SP_STEP_S (1.0F / SP_STEPS_PER_S)
 
 typedef float sp_row[SP_LANES];
-typedef uint32_t sp_lanes; /* A bit for each lane. */
+typedef uint64_t sp_lanes; /* A bit for each lane. */
 
 /* Takes the lowest lane out of a set that is not empty. */
 static inline int sp_take_lane(sp_lanes *lanes)
 {
-    int lane = __builtin_ctz(*lanes);
+    int lane = __builtin_ctzll(*lanes);
     *lanes &= *lanes - 1;
     return lane;
+}
+
+/* One past the highest lane of a set. */
+static inline int sp_lanes_end(sp_lanes lanes)
+{
+    return lanes == 0 ? 0 : 64 - __builtin_clzll(lanes);
 }
 
 /* What a vehicle carries from one leg into the next. A checkpoint holds one lane of it. */
@@ -58,10 +64,12 @@ typedef struct sp_pack {
     };
 
     /* Of the present step. */
-    sp_row last_x, last_y;
+    sp_row last_x, last_y, last_heading_x, last_heading_y;
     sp_row senses[SP_SENSES]; /* Without their signs. */
-    sp_row turn, pace;        /* The controller's command; see sp_command. */
-    sp_row nearest_gap;       /* To anything, on any side. */
+    sp_row target_left;
+    sp_row turn, pace;              /* The controller's command; see sp_command. */
+    sp_row nearest_gap, second_gap; /* To anything, on any side. */
+    sp_row nearest_slot;            /* See sp_pack_shape. */
 
     /* Of the present leg. */
     sp_row distance_m, crash, collisions;
@@ -127,6 +135,11 @@ static inline sp_point sp_pack_position(const sp_pack *pack, int lane)
     return (sp_point){pack->now.x[lane], pack->now.y[lane]};
 }
 
+static inline sp_command sp_pack_command(const sp_pack *pack, int lane)
+{
+    return (sp_command){.turn = pack->turn[lane], .speed = pack->pace[lane]};
+}
+
 /* The outline, put where the lane's vehicle is. */
 static inline sp_shape sp_pack_body(const sp_pack *pack, int lane, sp_shape outline)
 {
@@ -135,8 +148,23 @@ static inline sp_shape sp_pack_body(const sp_pack *pack, int lane, sp_shape outl
     return outline;
 }
 
+/* The shape in a lane's slot. Discs are numbered up from 0, and boxes down from -1. */
+static inline sp_shape sp_pack_shape(const sp_pack *pack, int lane, int number)
+{
+    if (number >= 0) {
+        const sp_disc_slot *slot = &pack->discs[number];
+        return sp_disc((sp_point){slot->x[lane], slot->y[lane]}, slot->radius[lane]);
+    }
+    const sp_box_slot *slot = &pack->boxes[-1 - number];
+    return (sp_shape){{slot->x[lane], slot->y[lane]},
+                      {slot->axis_x[lane], slot->axis_y[lane]},
+                      slot->half_length[lane],
+                      slot->half_width[lane],
+                      slot->radius[lane]};
+}
+
 /* The narrowest gap from a body to the shapes in a lane's slots, or an infinite one. */
-sp_gap sp_pack_nearest(const sp_pack *pack, int lane, const sp_shape *body);
+float sp_pack_nearest_gap(const sp_pack *pack, int lane, const sp_shape *body);
 
 void sp_pack_set_rules(sp_pack *pack, int lane, const sp_controller *controller,
                        const sp_chromosome *rules);

@@ -36,6 +36,9 @@ static bool is_clear(sp_engine *engine, sp_point at)
 
 static void fail_for_room(sp_car *car, const char *what)
 {
+    if (car->seat->totals.ending == SP_FAILED) {
+        return;
+    }
     car->seat->totals.ending = SP_FAILED;
     sp_fail(&car->seat->failure, SP_ESIMULATION,
             "the course has no room for %s; clear it of some obstacles, or lower its clearance_m",

@@ -1,0 +1,15 @@
+# bench-sim measures the simulation beside its peers; fuzzylite is left out if it is not installed.
+add_executable(bench-sim main.c plain.c plain_ode.c)
+target_link_libraries(bench-sim PRIVATE sp_sim)
+
+include(CheckLanguage)
+check_language(CXX)
+find_library(FUZZYLITE_LIBRARY fuzzylite)
+find_path(FUZZYLITE_INCLUDE_DIR fl/Headers.h)
+if(CMAKE_CXX_COMPILER AND FUZZYLITE_LIBRARY AND FUZZYLITE_INCLUDE_DIR)
+  enable_language(CXX)
+  target_sources(bench-sim PRIVATE fuzzylite.cpp)
+  target_compile_definitions(bench-sim PRIVATE SP_HAS_FUZZYLITE)
+  target_include_directories(bench-sim SYSTEM PRIVATE ${FUZZYLITE_INCLUDE_DIR})
+  target_link_libraries(bench-sim PRIVATE ${FUZZYLITE_LIBRARY})
+endif()
