@@ -52,7 +52,8 @@ typedef struct sp_progress {
 typedef struct sp_plan {
     sp_individual *individuals; /* Owned. There are none exactly when the job is finished. */
     size_t count;
-    uint32_t runs; /* At most SP_MAX_ROUND_RUNS. */
+    int64_t first_id; /* Of its individuals, which have consecutive ids. */
+    uint32_t runs;    /* At most SP_MAX_ROUND_RUNS. */
     sp_progress progress;
     json_t *memory; /* Owned, and the search's own. Its size does not grow with the job's length. */
     char note[256]; /* Something for the job's log, such as giving up the twin; mostly empty. */

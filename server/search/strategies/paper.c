@@ -1,0 +1,38 @@
+/* paper.c: the search of Gerdelan and O'Sullivan (2010), as published.
+ *
+ * The parents are the best of the whole gene pool, by the scores that they once earned. Only the
+ * top of the pool can ever be chosen, so only that is remembered. */
+#include "common/memory.h"
+#include "server/search/strategies/operators.h"
+#include "server/search/strategies/strategy.h"
+
+#define FINALISTS 5
+
+static bool scores_expire(const sp_job *job, const sp_state *state)
+{
+    return state->stale || (job->search.adapt && state->spent > 0);
+}
+
+static void breed(sp_draft *draft, sp_terms terms)
+{
+    const sp_search_settings *search = &draft->job->search;
+    const sp_members *parents = &draft->state.parents;
+    sp_breed_children(draft, terms, search->mutation_rate, false);
+    if (scores_expire(draft->job, &draft->state)) {
+        for (size_t i = 0; i < SP_MIN(parents->count, (size_t)search->parents); i++) {
+            sp_rescore_parent(draft, terms, &parents->items[i]);
+        }
+    }
+}
+
+static void learn(const sp_job *job, sp_state *state, sp_members *generation)
+{
+    if (!scores_expire(job, state)) {
+        for (size_t i = 0; i < state->parents.count; i++) {
+            sp_members_add(generation, state->parents.items[i]);
+        }
+    }
+    sp_select_parents(state, generation, (size_t)SP_MAX(job->search.parents, FINALISTS));
+}
+
+const sp_breeder sp_paper = {sp_fixed_runs, breed, learn, sp_best_parent, FINALISTS};
