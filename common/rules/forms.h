@@ -9,7 +9,7 @@ typedef void sp_rules_writer(const sp_controller *controller, const sp_chromosom
                              const sp_rules_source *source, sp_buffer *out);
 
 sp_rules_reader sp_read_triples, sp_read_csv, sp_read_json;
-sp_rules_writer sp_write_text, sp_write_json, sp_write_csv, sp_write_triples;
+sp_rules_writer sp_write_text, sp_write_json, sp_write_csv, sp_write_triples, sp_write_c_header, sp_write_csharp, sp_write_fll, sp_write_fcl, sp_write_fis;
 
 typedef struct sp_number_text {
     char text[40];
@@ -17,6 +17,16 @@ typedef struct sp_number_text {
 
 /* The fewest digits that read back as the same number, with a point and no exponent. */
 sp_number_text sp_number_in_full(double number);
+#define SP_IN_FULL(number) (sp_number_in_full(number).text)
+
+/* True if some table reads it. */
+bool sp_sense_is_used(const sp_controller *controller, sp_sense sense);
+
+/* Initialisers that C and C# spell alike: "{1.0, 2.5}", and a table's rules in three lines. */
+void sp_write_numbers(const double *numbers, int count, sp_buffer *out);
+void sp_write_set_corners(const sp_input *input, sp_buffer *out);
+void sp_write_rule_rows(const sp_controller *controller, const sp_chromosome *rules, int table,
+                        sp_buffer *out);
 
 /* Appends `job "NAME", fitness ...` on one line, or nothing if neither is known. */
 void sp_describe_source(const sp_rules_source *source, sp_buffer *out);

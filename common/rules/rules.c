@@ -17,6 +17,11 @@ static const sp_rules_format formats[] = {
     {"json", "application/json", "json", sp_write_json},
     {"csv", "text/csv; charset=utf-8", "csv", sp_write_csv},
     {"triples", PLAIN, "txt", sp_write_triples},
+    {"c", PLAIN, "h", sp_write_c_header},
+    {"csharp", PLAIN, "cs", sp_write_csharp},
+    {"fll", PLAIN, "fll", sp_write_fll},
+    {"fcl", PLAIN, "fcl", sp_write_fcl},
+    {"fis", PLAIN, "fis", sp_write_fis},
 };
 
 const sp_rules_format *sp_rules_format_named(const char *name, sp_error *err)

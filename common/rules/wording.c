@@ -1,10 +1,11 @@
-/* wording.c: numbers and provenance, as every writer gives them. */
+/* wording.c: the numbers, lists and provenance that several writers give alike. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/memory.h"
 #include "common/rules/forms.h"
 #include "common/text.h"
 
@@ -74,5 +75,44 @@ void sp_write_heading(const sp_controller *controller, const sp_chromosome *rule
         sp_buffer_printf(out, "%sScored ", prefix);
         describe_score(source, out);
         sp_buffer_puts(out, ".\n");
+    }
+}
+
+bool sp_sense_is_used(const sp_controller *controller, sp_sense sense)
+{
+    for (int table = 0; table < controller->table_count; table++) {
+        if (controller->tables[table].rows == sense || controller->tables[table].columns == sense) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void sp_write_numbers(const double *numbers, int count, sp_buffer *out)
+{
+    for (int i = 0; i < count; i++) {
+        sp_buffer_printf(out, "%s%s", i == 0 ? "{" : ", ", SP_IN_FULL(numbers[i]));
+    }
+    sp_buffer_puts(out, "}");
+}
+
+void sp_write_set_corners(const sp_input *input, sp_buffer *out)
+{
+    const double corners[] = {input->falls[0],    input->falls[1], input->triangle[0],
+                              input->triangle[1], input->triangle[2], input->rises[0],
+                              input->rises[1]};
+    sp_write_numbers(corners, SP_COUNT(corners), out);
+}
+
+void sp_write_rule_rows(const sp_controller *controller, const sp_chromosome *rules, int table,
+                        sp_buffer *out)
+{
+    for (int row = 0; row < SP_SETS; row++) {
+        int rule = table * SP_TABLE_RULES + row * SP_SETS;
+        sp_buffer_printf(out, "        %d, %d, %d, // %s: %s, %s, %s\n", rules->levels[rule],
+                         rules->levels[rule + 1], rules->levels[rule + 2],
+                         sp_row_set(controller, rule), sp_level_name(controller, rules, rule),
+                         sp_level_name(controller, rules, rule + 1),
+                         sp_level_name(controller, rules, rule + 2));
     }
 }
