@@ -70,8 +70,8 @@ static void write_sets(const sp_controller *controller, sp_buffer *out)
                         "rises. */\n");
     for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
         if (sp_sense_is_used(controller, sense)) {
-            sp_buffer_printf(out, "static const double steerpool_%s_sets[7] = ",
-                             sp_sense_names[sense]);
+            sp_buffer_printf(out,
+                             "static const double steerpool_%s_sets[7] = ", sp_sense_names[sense]);
             sp_write_set_corners(&controller->inputs[sense], out);
             sp_buffer_puts(out, ";\n");
         }

@@ -21,7 +21,8 @@ static const char opening[] =
     "\n"
     "    public struct Command\n"
     "    {\n"
-    "        public double Turn; // Positive to the left. Times the speed in km/h, it is in rad/s.\n"
+    "        public double Turn; // Positive to the left. Times the speed in km/h, it is in "
+    "rad/s.\n"
     "        public double Curvature; // The same turn in 1/m.\n"
     "        public double Speed; // As a share of the top speed.\n"
     "    }\n";

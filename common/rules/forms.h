@@ -9,7 +9,8 @@ typedef void sp_rules_writer(const sp_controller *controller, const sp_chromosom
                              const sp_rules_source *source, sp_buffer *out);
 
 sp_rules_reader sp_read_triples, sp_read_csv, sp_read_json;
-sp_rules_writer sp_write_text, sp_write_json, sp_write_csv, sp_write_triples, sp_write_c_header, sp_write_csharp, sp_write_fll, sp_write_fcl, sp_write_fis;
+sp_rules_writer sp_write_text, sp_write_json, sp_write_csv, sp_write_triples, sp_write_c_header,
+    sp_write_csharp, sp_write_fll, sp_write_fcl, sp_write_fis;
 
 typedef struct sp_number_text {
     char text[40];
@@ -35,20 +36,3 @@ void sp_describe_source(const sp_rules_source *source, sp_buffer *out);
  * They are ASCII, and no name can end a comment or start a line. */
 void sp_write_heading(const sp_controller *controller, const sp_chromosome *rules,
                       const sp_rules_source *source, const char *prefix, sp_buffer *out);
-
-static inline const char *sp_row_set(const sp_controller *controller, int rule)
-{
-    const sp_input *input = &controller->inputs[sp_table_of_rule(controller, rule)->rows];
-    return input->sets[rule % SP_TABLE_RULES / SP_SETS];
-}
-
-static inline const char *sp_column_set(const sp_controller *controller, int rule)
-{
-    return controller->inputs[sp_table_of_rule(controller, rule)->columns].sets[rule % SP_SETS];
-}
-
-static inline const char *sp_level_name(const sp_controller *controller, const sp_chromosome *rules,
-                                        int rule)
-{
-    return sp_table_of_rule(controller, rule)->levels[rules->levels[rule]];
-}

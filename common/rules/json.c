@@ -94,7 +94,8 @@ json_t *sp_rules_json_controller(const json_t *document)
 {
     json_t *inputs = json_object_get(document, "inputs");
     json_t *tables = json_object_get(document, "tables");
-    if (!json_is_object(inputs) || !json_is_array(tables)) {
+    if (!json_is_string(json_object_get(document, "controller")) || !json_is_object(inputs) ||
+        !json_is_array(tables)) {
         return NULL;
     }
     tables = json_deep_copy(tables);

@@ -57,20 +57,51 @@ static bool is_triples(const sp_controller *controller, const char *text)
     return digits > 2 * controller->table_count * SP_TABLE_RULES && 6 * threes > digits;
 }
 
+static int refuse_text(const sp_controller *controller, const char *text, sp_chromosome *rules,
+                       sp_error *err)
+{
+    (void)controller, (void)text, (void)rules;
+    return sp_fail(err, SP_EINPUT,
+                   "this is the text format, which is only for reading; to edit the rules, write "
+                   "them with --format csv");
+}
+
 static sp_rules_reader *reader_for(const sp_controller *controller, const char *text)
 {
     text += strspn(text, SPACE);
     if (is_triples(controller, text)) {
         return sp_read_triples;
     }
-    if (strcasestr(text, "level") != NULL && *text != '{') {
-        return sp_read_csv;
-    }
-    if (*text == '{') {
+    bool opens_object = *text == '{' && strchr("\"'}/", text[1 + strspn(text + 1, SPACE)]) != NULL;
+    if (opens_object || strstr(text, "\"tables\": [") != NULL) {
         return sp_read_json;
     }
-    return strpbrk(text, ",;") != NULL && !isdigit((unsigned char)*text) ? sp_read_csv
-                                                                         : sp_chromosome_parse;
+    if (strstr(text, " across\n") != NULL && strstr(text, "chromosome ") != NULL) {
+        return refuse_text;
+    }
+    bool has_cells = strpbrk(text, ",;") != NULL && !isdigit((unsigned char)*text);
+    return has_cells || strcasestr(text, "level") != NULL ? sp_read_csv : sp_chromosome_parse;
+}
+
+/* A spreadsheet may save in any code page. Only titles and remarks can hold more than ASCII, so
+ * there is no need to know which. */
+static int decode(const char *bytes, size_t size, sp_buffer *text, sp_error *err)
+{
+    sp_error not_utf8;
+    bool is_wide = size > 0 && memchr(bytes, '\0', size) != NULL;
+    int status = sp_text_decode(bytes, size, text, is_wide ? err : &not_utf8);
+    if (status == 0 || is_wide) {
+        return status;
+    }
+    sp_buffer ascii = {0};
+    for (size_t at = 0; at < size; at++) {
+        unsigned char byte = (unsigned char)bytes[at];
+        sp_buffer_add(&ascii, byte < 0x80 ? &bytes[at] : byte == 0xa0 ? " " : "?", 1);
+    }
+    sp_buffer_truncate(text, 0);
+    status = sp_text_decode(ascii.data, ascii.size, text, err);
+    sp_buffer_free(&ascii);
+    return status;
 }
 
 /* Pasting from a page or a PDF brings no-break spaces along. */
@@ -94,7 +125,7 @@ int sp_rules_read(const sp_controller *controller, const void *bytes, size_t siz
     }
     sp_buffer text = {0};
     sp_chromosome read;
-    int status = sp_text_decode(bytes, size, &text, err);
+    int status = decode(bytes, size, &text, err);
     if (status == 0) {
         plain_spaces(&text);
         status = reader_for(controller, text.data)(controller, text.data, &read, err);

@@ -37,3 +37,14 @@ json_t *sp_rules_to_json(const sp_controller *controller, const sp_chromosome *r
 
 /* The description of the controller that a json rule base carries, as a new reference, or NULL. */
 json_t *sp_rules_json_controller(const json_t *document);
+
+/* One rule in words. The names are borrowed from the controller. */
+const char *sp_row_set(const sp_controller *controller, int rule);
+const char *sp_column_set(const sp_controller *controller, int rule);
+const char *sp_level_name(const sp_controller *controller, const sp_chromosome *rules, int rule);
+
+/* As in "if target_angle is narrow and target_distance is far". */
+sp_rule_place sp_rule_condition(const sp_controller *controller, int rule);
+
+/* {"table", "row", "column"}, as a new reference. */
+json_t *sp_rule_place_to_json(const sp_controller *controller, int rule);

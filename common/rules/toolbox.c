@@ -74,11 +74,10 @@ bool sp_write_level_rule(const sp_controller *controller, const sp_chromosome *r
     bool named = false;
     for (int rule = table * SP_TABLE_RULES; rule < (table + 1) * SP_TABLE_RULES; rule++) {
         if (rules->levels[rule] == level) {
-            sp_buffer_printf(out, "%s (%s is %s and %s is %s)", named ? " or" : "if",
-                             sp_sense_names[shape->rows],
-                             sp_term_name(sp_row_set(controller, rule)).text,
-                             sp_sense_names[shape->columns],
-                             sp_term_name(sp_column_set(controller, rule)).text);
+            sp_buffer_printf(
+                out, "%s (%s is %s and %s is %s)", named ? " or" : "if",
+                sp_sense_names[shape->rows], sp_term_name(sp_row_set(controller, rule)).text,
+                sp_sense_names[shape->columns], sp_term_name(sp_column_set(controller, rule)).text);
             named = true;
         }
     }

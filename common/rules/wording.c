@@ -1,4 +1,4 @@
-/* wording.c: the numbers, lists and provenance that several writers give alike. */
+/* wording.c: the words, numbers and provenance that several writers give alike. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -8,6 +8,38 @@
 #include "common/memory.h"
 #include "common/rules/forms.h"
 #include "common/text.h"
+
+const char *sp_row_set(const sp_controller *controller, int rule)
+{
+    const sp_input *input = &controller->inputs[sp_table_of_rule(controller, rule)->rows];
+    return input->sets[rule % SP_TABLE_RULES / SP_SETS];
+}
+
+const char *sp_column_set(const sp_controller *controller, int rule)
+{
+    return controller->inputs[sp_table_of_rule(controller, rule)->columns].sets[rule % SP_SETS];
+}
+
+const char *sp_level_name(const sp_controller *controller, const sp_chromosome *rules, int rule)
+{
+    return sp_table_of_rule(controller, rule)->levels[rules->levels[rule]];
+}
+
+sp_rule_place sp_rule_condition(const sp_controller *controller, int rule)
+{
+    const sp_table *table = sp_table_of_rule(controller, rule);
+    sp_rule_place condition;
+    snprintf(condition.text, sizeof condition.text, "if %s is %s and %s is %s",
+             sp_sense_names[table->rows], sp_row_set(controller, rule),
+             sp_sense_names[table->columns], sp_column_set(controller, rule));
+    return condition;
+}
+
+json_t *sp_rule_place_to_json(const sp_controller *controller, int rule)
+{
+    return sp_json_pack("{s:s,s:s,s:s}", "table", sp_table_of_rule(controller, rule)->name, "row",
+                        sp_row_set(controller, rule), "column", sp_column_set(controller, rule));
+}
 
 sp_number_text sp_number_in_full(double number)
 {
@@ -98,7 +130,7 @@ void sp_write_numbers(const double *numbers, int count, sp_buffer *out)
 
 void sp_write_set_corners(const sp_input *input, sp_buffer *out)
 {
-    const double corners[] = {input->falls[0],    input->falls[1], input->triangle[0],
+    const double corners[] = {input->falls[0],    input->falls[1],    input->triangle[0],
                               input->triangle[1], input->triangle[2], input->rises[0],
                               input->rises[1]};
     sp_write_numbers(corners, SP_COUNT(corners), out);
