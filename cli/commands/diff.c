@@ -84,7 +84,7 @@ static int run(const sp_options *options, sp_error *err)
 
 static const sp_option options[] = {
     SP_OPTION_CONTROLLER,
-    {"json", NULL, "print one JSON value"},
+    SP_OPTION_JSON,
     {0},
 };
 

@@ -234,7 +234,7 @@ static int run(const sp_options *options, sp_error *err)
 static const sp_option options[] = {
     {"at", "INPUT=VALUE", "show what fires at this input, in rad, m or m/s; may be repeated"},
     SP_OPTION_CONTROLLER,
-    {"json", NULL, "print one JSON value"},
+    SP_OPTION_JSON,
     {0},
 };
 
