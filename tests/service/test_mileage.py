@@ -1,0 +1,110 @@
+"""Runs are reported leg by leg, and continued from there."""
+import pytest
+
+from harness.jobs import small_job, undisturbed
+
+pytestmark = pytest.mark.sanitized
+
+
+def one_run_each(**fields):
+    return small_job(1, search={"strategy": "paper", "population": 2, "runs": 1},
+                     validation={"runs": 2}, **{"course": {"run_s": 30}, **fields})
+
+
+def legs_of_first_run(job):
+    return job.mileage(1)[0]["legs"]
+
+
+@pytest.mark.parametrize("physics", ["kinematic", "ode"])
+@pytest.mark.parametrize("interruption", ["sigterm", "pause", "kill", "server"])
+def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, physics,
+                                                                        interruption):
+    spec = one_run_each(physics=physics, report_every_s=0,
+                        course={"run_s": 16 if physics == "ode" else 30})
+    server = pool.start_server()
+    first = pool.start_worker(server, pace=5)
+    job = server.submit(spec)
+    pool.wait_until(lambda: legs_of_first_run(job))
+    if interruption == "pause":
+        job.pause()
+        pool.wait_until(lambda: not server.http.get("/api/v1/workers")["workers"][0]["tasks"])
+    if interruption == "server":
+        server.kill()
+    first.kill() if interruption in ("kill", "server") else first.stop()
+    if interruption == "server":
+        server = pool.restart_server(server)
+    stopped = job.mileage(1)[0]
+    assert stopped["totals"]["ending"] == "driving"
+
+    # A worker that started again would report the first legs again, and so fill this gap.
+    server.database.query("DELETE FROM steerpool.legs")
+    resume, = server.database.query("SELECT resume FROM steerpool.checkpoints"
+                                    " WHERE run = 0 AND round = 0")[0]
+    assert resume["legs"] == stopped["legs"][-1]["legs"]
+    second = pool.start_worker(server)
+    job.resume()
+    job.wait_for("finished")
+
+    run = job.mileage(1)[0]
+    assert {leg["worker"] for leg in stopped["legs"]} == {first.name}
+    assert run["worker"] == second.name
+    numbers = [leg["legs"] for leg in stopped["legs"] + run["legs"]]
+    assert numbers == list(range(1, run["totals"]["legs"]))
+    assert job.gene_pool() == undisturbed(pool, spec)
+
+
+def test_the_checkpoint_in_a_task_is_what_the_worker_goes_on_from(pool):
+    """At this pace the rest of the run takes a moment, and the whole of it would take minutes."""
+    server = pool.start_server()
+    first = pool.start_worker(server, pace=200)
+    job = server.submit(one_run_each(report_every_s=0, course={"run_s": 600, "obstacles": 0,
+                                                               "walls": 0}))
+    pool.wait_until(lambda: len(legs_of_first_run(job)) >= 10)
+    first.stop()
+    handed_back = legs_of_first_run(job)
+
+    second = pool.start_worker(server, pace=2)
+    going_on = pool.wait_until(lambda: legs_of_first_run(job)[len(handed_back):], timeout_s=20)
+    assert going_on[0]["worker"] == second.name
+    assert going_on[0]["time_s"] > handed_back[-1]["time_s"] >= 30
+
+
+def test_sigterm_hands_back_legs_that_were_not_due_for_an_hour(pool):
+    server = pool.start_server(lease_s=86400)
+    worker = pool.start_worker(server, pace=1)
+    job = server.submit(one_run_each(report_every_s=3600))
+    slot, = pool.wait_until(worker.children)
+    pool.wait_until(lambda: "wchar: 0" not in open(f"/proc/{slot}/io").read())
+    assert not legs_of_first_run(job)
+    assert worker.stop() == 0
+    assert legs_of_first_run(job)
+
+
+def test_the_partial_fitness_of_an_individual_still_driving_is_visible(pool):
+    server = pool.start_server()
+    pool.start_worker(server, pace=10)
+    job = server.submit(one_run_each(report_every_s=0.1, course={"run_s": 600}))
+    pool.wait_until(lambda: legs_of_first_run(job))
+    job.pause()
+    pool.wait_until(lambda: not server.http.get("/api/v1/workers")["workers"][0]["tasks"])
+
+    driving = server.http.get(f"{job.path}/individuals")["individuals"][0]
+    leg = legs_of_first_run(job)[-1]
+    ideal_m = 30 / 3.6 * leg["time_s"]
+    assert (driving["id"], driving["state"], driving["rank"]) == (1, "driving", None)
+    assert driving["fitness"] == pytest.approx(100 * leg["crash"] / ideal_m
+                                               + 1 - leg["progress_m"] / ideal_m)
+
+
+def test_a_finished_jobs_mileage_can_be_pruned_and_its_gene_pool_stays(pool):
+    server = pool.start_server()
+    job = server.submit(small_job(report_every_s=0))
+    assert server.http.request("POST", f"{job.path}/prune").status == 409
+    pool.start_worker(server)
+    job.wait_for("finished")
+    before = job.gene_pool()
+    assert all(run["totals"] and run["legs"] for run in job.mileage(1))
+
+    server.http.post(f"{job.path}/prune")
+    assert not any(run["totals"] or run["legs"] for run in job.mileage(1))
+    assert job.gene_pool() == before
