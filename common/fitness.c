@@ -128,6 +128,9 @@ int sp_mileage_check(const sp_job *job, const sp_mileage *run, sp_error *err)
     if (job->physics == SP_PHYSICS_EXTERNAL) {
         return 0; /* Another's world may allow anything. */
     }
+    if (run->has_fitness) {
+        return sp_fail(err, SP_EINPUT, "only an outside simulator has a fitness of its own");
+    }
     if (run->time_s > job->course.run_s + 1) {
         return sp_fail(err, SP_EINPUT, "%g s driven in a run of %g s", run->time_s,
                        job->course.run_s);

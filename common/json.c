@@ -10,36 +10,55 @@
 #include "common/memory.h"
 #include "common/text.h"
 
-static bool is_deeper(json_t *value, int depth)
+/* The quote that closes the string which begins at `at`, or else the last byte. */
+static const char *end_of_string(const char *at, const char *end)
 {
-    if (depth < 0) {
-        return true;
-    }
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        if (is_deeper(json_array_get(value, i), depth - 1)) {
-            return true;
+    while ((at = memchr(at + 1, '"', (size_t)(end - at - 1))) != NULL) {
+        const char *escapes = at;
+        while (escapes[-1] == '\\') {
+            escapes--;
+        }
+        if ((at - escapes) % 2 == 0) {
+            return at;
         }
     }
-    for (void *at = json_object_iter(value); at != NULL; at = json_object_iter_next(value, at)) {
-        if (is_deeper(json_object_iter_value(at), depth - 1)) {
-            return true;
+    return end - 1;
+}
+
+/* Parsed, "{}," takes a hundred times its size, so the shape is measured first. */
+static int check_shape(const char *text, size_t size, sp_error *err)
+{
+    int depth = 0;
+    int containers = 0;
+    int commas = 0;
+    for (const char *at = text, *end = text + size; at < end; at++) {
+        bool opens = *at == '{' || *at == '[';
+        depth += opens - (depth > 0 && (*at == '}' || *at == ']'));
+        containers += opens;
+        commas += *at == ',';
+        at = *at == '"' ? end_of_string(at, end) : at;
+        if (depth > SP_JSON_MAX_DEPTH) {
+            return sp_fail(err, SP_EINPUT, "nested more than %d levels deep", SP_JSON_MAX_DEPTH);
+        }
+        if (containers > SP_JSON_MAX_CONTAINERS || commas >= SP_JSON_MAX_VALUES) {
+            return sp_fail(err, SP_EINPUT, "more than %d values, or %d objects and lists",
+                           SP_JSON_MAX_VALUES, SP_JSON_MAX_CONTAINERS);
         }
     }
-    return false;
+    return 0;
 }
 
 int sp_json_parse(const char *text, size_t size, json_t **value, sp_error *err)
 {
+    *value = NULL;
+    if (check_shape(text, size, err) < 0) {
+        return err->code;
+    }
     json_error_t problem;
     *value = json_loadb(text, size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &problem);
-    if (*value == NULL && json_error_code(&problem) != json_error_stack_overflow) {
+    if (*value == NULL) {
         return sp_fail(err, SP_EINPUT, "line %d, column %d: %s", SP_MAX(problem.line, 1),
                        SP_MAX(problem.column, 1), problem.text);
-    }
-    if (*value == NULL || is_deeper(*value, SP_JSON_MAX_DEPTH)) {
-        json_decref(*value);
-        *value = NULL;
-        return sp_fail(err, SP_EINPUT, "nested more than %d levels deep", SP_JSON_MAX_DEPTH);
     }
     return 0;
 }

@@ -6,11 +6,14 @@
 #include "common/buffer.h"
 
 #define SP_JSON_MAX_DEPTH 32
+#define SP_JSON_MAX_VALUES 250000
+#define SP_JSON_MAX_CONTAINERS 50000
 #define SP_JSON_MAX_WHOLE                                                                          \
     ((INT64_C(1) << 53) - 1) /* The most that every language holds exactly.                        \
                               */
 
-/* Parses UTF-8. Refuses repeated keys and deep nesting; an error gives line and column. */
+/* Parses UTF-8. Refuses repeated keys, and what is past the limits above. A syntax error gives
+ * line and column. */
 int sp_json_parse(const char *text, size_t size, json_t **value, sp_error *err);
 
 /* As sp_json_parse, for a file as a person's editor saved it. */

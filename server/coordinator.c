@@ -28,7 +28,7 @@ void sp_coordinator_start(sp_coordinator *self)
     self->read_at_s = sp_clock_s();
     self->role = SP_STARTING;
     sp_fail(&self->trouble, SP_EUNAVAILABLE, "the server is starting");
-    self->reader = sp_db_open(self->loop, self->conninfo, NULL, NULL);
+    self->reader = sp_db_open(self->loop, self->conninfo, sp_database_deadline_s(self), NULL, NULL);
     sp_leadership_seek(self);
 }
 

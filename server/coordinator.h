@@ -69,6 +69,11 @@ typedef struct sp_coordinator {
     sp_counters counters;
 } sp_coordinator;
 
+static inline double sp_database_deadline_s(const sp_coordinator *self)
+{
+    return 2 * self->lease_s + 3;
+}
+
 void sp_coordinator_start(sp_coordinator *self);
 
 /* Call some twenty times a second. */

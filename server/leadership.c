@@ -188,7 +188,8 @@ void sp_leadership_seek(sp_coordinator *coordinator)
     sp_candidacy *self = sp_alloc(1, sizeof *self);
     *self = (sp_candidacy){.coordinator = coordinator, .answer = json_object()};
     coordinator->candidacy = self;
-    coordinator->db = sp_db_open(coordinator->loop, coordinator->conninfo, &events, self);
+    coordinator->db = sp_db_open(coordinator->loop, coordinator->conninfo,
+                                 sp_database_deadline_s(coordinator), &events, self);
 }
 
 void sp_leadership_tick(sp_coordinator *coordinator, double now)

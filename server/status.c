@@ -44,7 +44,8 @@ static json_t *advice(const sp_training *self)
 {
     const sp_job *job = self->job;
     sp_buffer text = {0};
-    if (self->state != SP_RUNNING) {
+    bool workers_may_be_coming = self->slots == 0 && self->clocked_at_s - self->running_since_s < 2;
+    if (self->state != SP_RUNNING || workers_may_be_coming) {
         return json_null();
     }
     if (self->slots == 0 && job->physics == SP_PHYSICS_EXTERNAL) {

@@ -13,8 +13,7 @@
 
 enum {
     COMPANY_MS = 50, /* How long a batch waits for more, unless it is hurried. */
-    DEADLINE_TICKS = 60,
-    DEADLINE_TICK_MS = 1000,
+    SECOND_MS = 1000,
     FIRST_RETRY_MS = 20,
     LONGEST_RETRY_MS = 1000,
 };
@@ -31,6 +30,7 @@ struct sp_db {
     uv_timer_t timer; /* Ends the rest, the wait for company or the patience, by the state. */
     int holds;        /* The timer, and a login under way. */
     char *conninfo;
+    double deadline_s;
     const sp_db_events *events;
     void *owner;
     db_state state;
@@ -51,7 +51,7 @@ struct sp_db {
     bool hurried;
     sp_batch sent;
     double sent_at;
-    int ticks_waited;
+    int waited_s;   /* Counted by the timer, as we may have been frozen. */
     bool committed; /* The sent batch's COMMIT has been confirmed. */
     int64_t commits;
 };
@@ -192,11 +192,11 @@ static void send_batch(sp_db *db)
     db->state = BUSY;
     db->hurried = db->committed = false;
     db->sent_at = sp_clock_s();
-    db->ticks_waited = 0;
+    db->waited_s = 0;
 
     bool is_script = db->sent.script.size > 0;
     if (!is_script) {
-        uv_timer_start(&db->timer, on_timer, DEADLINE_TICK_MS, DEADLINE_TICK_MS);
+        uv_timer_start(&db->timer, on_timer, SECOND_MS, SECOND_MS);
     }
     if (is_script ? PQsendQuery(db->session, db->sent.script.data) : send_transaction(db)) {
         flush(db);
@@ -306,15 +306,19 @@ static void on_timer(uv_timer_t *timer)
         uv_queue_work(timer->loop, &db->login, log_in, on_logged_in);
     } else if (db->state == IDLE) {
         send_batch(db);
-    } else if (++db->ticks_waited >= DEADLINE_TICKS) { /* Ticks, as we may have been frozen. */
-        lose_to(db, "it has not answered for a minute");
+    } else if (++db->waited_s >= db->deadline_s) {
+        sp_error why;
+        sp_fail(&why, SP_EUNAVAILABLE, "it has not answered for %d s", db->waited_s);
+        lose(db, &why);
     }
 }
 
-sp_db *sp_db_open(uv_loop_t *loop, const char *conninfo, const sp_db_events *events, void *owner)
+sp_db *sp_db_open(uv_loop_t *loop, const char *conninfo, double deadline_s,
+                  const sp_db_events *events, void *owner)
 {
     sp_db *db = sp_alloc(1, sizeof *db);
     db->conninfo = sp_strdup(conninfo);
+    db->deadline_s = deadline_s;
     db->events = events;
     db->owner = owner;
     db->retry_ms = FIRST_RETRY_MS;

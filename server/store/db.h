@@ -25,8 +25,10 @@ typedef void sp_db_callback(void *context, const sp_error *failure);
 /* Refuses a connection string that libpq cannot parse, without quoting it. */
 int sp_db_check_conninfo(const char *conninfo, sp_error *err);
 
-/* The events may be NULL, for a connection that only reads. */
-sp_db *sp_db_open(uv_loop_t *loop, const char *conninfo, const sp_db_events *events, void *owner);
+/* A batch that takes longer than deadline_s counts as failed. The events may be NULL, for a
+ * connection that only reads. */
+sp_db *sp_db_open(uv_loop_t *loop, const char *conninfo, double deadline_s,
+                  const sp_db_events *events, void *owner);
 
 /* Fails the callbacks that are waiting, without a `lost`. Frees db once the loop has run. */
 void sp_db_close(sp_db *db);

@@ -111,7 +111,7 @@ def test_a_worker_bound_to_one_job_leaves_the_others_alone(pool):
     pool.start_worker(server, job="mine")
     server.submit(small_job(), name="mine").wait_for("finished")
     assert other.status()["runs"] == other.status()["slots"] == 0
-    assert "no worker" in other.status()["advice"]
+    assert "no worker" in pool.wait_until(lambda: other.status()["advice"])
 
 
 def test_status_says_when_generations_are_too_small_for_the_slots(pool):
