@@ -14,7 +14,7 @@
 
 #include "world.h"
 
-#define ICE_GRIP_MPS2 0.5
+#define ICE_GRIP_MPS2 1.0
 
 enum {
     FROZEN_CARS = 8,

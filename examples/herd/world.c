@@ -10,6 +10,7 @@
 #define TOP_SPEED_MPS (30 / 3.6)
 #define SIGHT_M 28.28
 #define ARRIVAL_M 6.0
+#define CLEARING_M 8.0
 
 enum {
     MAP_COLUMNS = 72,
@@ -56,7 +57,7 @@ static double complex any_place(unsigned short draws[3])
 static double complex clear_place(const world *w, unsigned short draws[3])
 {
     double complex place = any_place(draws);
-    while (nearest_rock(w, place, 0, ARRIVAL_M) >= 0) {
+    while (nearest_rock(w, place, 0, CLEARING_M) >= 0) {
         place = any_place(draws);
     }
     return place;
@@ -76,9 +77,9 @@ void world_new_waypoint(const world *w, car *c, uint64_t seed)
 void world_create(world *w)
 {
     unsigned short draws[3] = {20, 10, 4};
-    w->grip_mps2 = 5;
+    *w = (world){.grip_mps2 = 5};
     for (int rock = 0; rock < ROCKS; rock++) {
-        w->rocks[rock] = any_place(draws);
+        w->rocks[rock] = clear_place(w, draws); /* So that no two make a pocket to be caught in. */
         w->radii_m[rock] = 1 + 4 * erand48(draws);
     }
     for (int i = 0; i < CARS; i++) {

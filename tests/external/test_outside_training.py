@@ -1,5 +1,6 @@
 """Training in an outside simulator, and changing and taking home the rules, on real servers."""
 import json
+from collections import Counter
 
 import pytest
 from puppets import HAND, PUPPET, fitness_of, puppet_job, requests, saved
@@ -27,7 +28,8 @@ def test_an_individual_that_breaks_the_simulator_is_ranked_last_and_training_goe
     last = server.http.get_all(f"{job.path}/individuals", "individuals")[-1]
     assert (last["chromosome"], last["state"]) == (broken, "failed")
     assert "Welcome to" in last["failure"]
-    assert sum(each["chromosome"] == broken for each in requests(pool)) <= 3 * 2
+    tries = Counter(each["seed"] for each in requests(pool) if each["chromosome"] == broken)
+    assert max(tries.values()) == 3
 
 
 def test_a_job_fails_when_its_simulator_answers_nothing_usable(pool):
@@ -108,7 +110,8 @@ def test_an_edited_spreadsheet_is_injected_and_the_job_can_be_repeated(pool):
 
     pool.start_worker(server, exec=PUPPET)
     assert job.wait_for("finished")["champion"]["chromosome"][0] == "6"
-    injected = [each for each in job.individuals() if each["origin"] == "injected"]
+    injected = [each for each in job.individuals()
+                if (each["role"], each["origin"]) == ("pool", "injected")]
     assert [each["chromosome"] for each in injected] == ["6" + HAND[1:]]
 
     again = server.submit(server.http.get(f"{job.path}?spec=true")["spec"], name="again")
