@@ -34,16 +34,16 @@ struct sp_connection {
     gnutls_certificate_credentials_t credentials; /* Until the peer's first byte comes. */
     bool awaits_first_byte;
 
+    /* Output that the socket would not take at once. */
+    uv_write_t write;
+    sp_buffer writing;
+    sp_buffer waiting;
+
     sp_framer framer;
     size_t max_unread;
     sp_allowance *allowance;
     size_t charged; /* Our part of allowance->used. */
 };
-
-typedef struct queued_write {
-    uv_write_t request;
-    char bytes[];
-} queued_write;
 
 static bool is_closing(const sp_connection *connection)
 {
@@ -60,6 +60,7 @@ static void release(sp_connection *connection)
     if (--connection->holds == 0) {
         sp_tls_free(connection->tls);
         sp_buffer_free(&connection->framer.partial);
+        sp_buffer_free(&connection->waiting);
         free(connection);
     }
 }
@@ -114,7 +115,7 @@ static void account(sp_connection *connection)
     if (is_closing(connection)) {
         return;
     }
-    size_t unread = uv_stream_get_write_queue_size(&connection->socket.stream);
+    size_t unread = connection->writing.size + connection->waiting.size;
     size_t held = unread + connection->framer.partial.capacity;
     bool grew = held > connection->charged;
     charge(connection, held);
@@ -130,14 +131,37 @@ static void account(sp_connection *connection)
     }
 }
 
+/* A peer that has gone may have left last words: reading will find them, and then the end. */
+static void check_write(sp_connection *connection, int status)
+{
+    if (status < 0 && status != UV_EPIPE && status != UV_ECONNRESET) {
+        shut_on(connection, status);
+    }
+}
+
+static void on_written(uv_write_t *request, int status);
+
+static void write_waiting(sp_connection *connection)
+{
+    if (connection->writing.size == 0 && connection->waiting.size > 0 && !is_closing(connection)) {
+        uv_buf_t bytes = uv_buf_init(connection->waiting.data, (unsigned)connection->waiting.size);
+        int status =
+            uv_write(&connection->write, &connection->socket.stream, &bytes, 1, on_written);
+        if (status == 0) {
+            connection->writing = connection->waiting;
+            connection->waiting = (sp_buffer){0};
+        }
+        check_write(connection, status);
+    }
+    account(connection);
+}
+
 static void on_written(uv_write_t *request, int status)
 {
     sp_connection *connection = request->handle->data;
-    free(request);
-    if (status < 0) {
-        shut_on(connection, status);
-    }
-    account(connection);
+    sp_buffer_free(&connection->writing);
+    check_write(connection, status);
+    write_waiting(connection);
 }
 
 static void transmit(void *context, const char *bytes, size_t size)
@@ -146,23 +170,17 @@ static void transmit(void *context, const char *bytes, size_t size)
     if (is_closing(connection)) {
         return;
     }
-    uv_buf_t whole = uv_buf_init((char *)bytes, (unsigned)size);
-    int status = uv_try_write(&connection->socket.stream, &whole, 1);
-    size_t written = status > 0 ? (size_t)status : 0;
-    if (written < size && (status >= 0 || status == UV_EAGAIN)) {
-        queued_write *queued = sp_alloc(1, sizeof *queued + size - written);
-        uv_buf_t rest = uv_buf_init(queued->bytes, (unsigned)(size - written));
-        memcpy(rest.base, bytes + written, rest.len);
-        status = uv_write(&queued->request, &connection->socket.stream, &rest, 1, on_written);
-        if (status < 0) {
-            free(queued);
-        }
-        account(connection);
+    int written = 0;
+    if (connection->writing.size == 0) {
+        uv_buf_t whole = uv_buf_init((char *)bytes, (unsigned)size);
+        written = uv_try_write(&connection->socket.stream, &whole, 1);
+        written = written == UV_EAGAIN ? 0 : written;
     }
-    /* A peer that has gone may have left last words: reading will find them, and then the end. */
-    if (status < 0 && status != UV_EPIPE && status != UV_ECONNRESET) {
-        shut_on(connection, status);
+    if (written >= 0 && (size_t)written < size) {
+        sp_buffer_add(&connection->waiting, bytes + written, size - (size_t)written);
+        write_waiting(connection);
     }
+    check_write(connection, written);
 }
 
 static bool take_line(void *context, const char *line, size_t size)
@@ -408,7 +426,7 @@ void sp_connection_dismiss(sp_connection *connection)
     connection->events = NULL;
     uv_os_fd_t fd;
     if (uv_fileno(&connection->socket.handle, &fd) == 0) {
-        if (uv_stream_get_write_queue_size(&connection->socket.stream) == 0) {
+        if (connection->writing.size == 0) {
             shutdown(fd, SHUT_WR);
         }
         uv_timer_start(&connection->linger, on_lingered, LINGER_MS, 0);

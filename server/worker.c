@@ -9,7 +9,7 @@
 #include "server/scheduler.h"
 
 enum {
-    MAX_UNREAD_BYTES = 32 << 20,
+    MAX_UNREAD_BYTES = 16 << 20,
     MAX_WAITING_ACKS = 50000,
     MAX_STRANGERS = 4096,
     LISTED_REFUSALS = 50,

@@ -14,7 +14,8 @@
 enum {
     SWEEP_MS = 500,
     MAX_BODIES_BYTES = 16 << 20, /* Of all the requests that are being received. */
-    SPARE_CONNECTIONS = 64,      /* For those that have been shut, until they are cleared away. */
+    MAX_REFUSED_BYTES = 4 << 20,
+    SPARE_CONNECTIONS = 64, /* For those that have been shut, until they are cleared away. */
 };
 
 /* One connection. */
@@ -144,23 +145,23 @@ static sp_request *begin_request(sp_http *http, struct MHD_Connection *connectio
     return request;
 }
 
-/* No reply can be sent in mid-upload, so a refused body is read on and thrown away. */
-static void take_body(sp_request *request, const char *bytes, size_t size)
+/* No reply can be sent in mid-upload, so a refused body is thrown away as it comes, up to a point.
+ */
+static enum MHD_Result take_body(sp_request *request, const char *bytes, size_t size)
 {
     sp_http *http = request->http;
+    request->uploaded += size;
     if (request->is_final) {
-        return;
-    }
-    if (request->body.size + size > SP_MAX_JOB_BYTES) {
+        drop_body(request);
+    } else if (request->uploaded > SP_MAX_JOB_BYTES) {
         refuse_size(request);
     } else if (http->bodies_bytes + size > MAX_BODIES_BYTES) {
         sp_reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "too many uploads at once", NULL);
     } else {
         sp_buffer_add(&request->body, bytes, size);
         http->bodies_bytes += size;
-        return;
     }
-    drop_body(request);
+    return request->uploaded > MAX_REFUSED_BYTES ? MHD_NO : MHD_YES;
 }
 
 /* Called for the headers, for each piece of the body, at its end, and after a suspension. */
@@ -177,9 +178,9 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
             return MHD_YES;
         }
     } else if (*size > 0) {
-        take_body(request, bytes, *size);
+        enum MHD_Result goes_on = take_body(request, bytes, *size);
         *size = 0;
-        return MHD_YES;
+        return goes_on;
     } else if (!request->is_final) {
         sp_route_dispatch(request);
         drop_body(request);

@@ -23,6 +23,7 @@ struct sp_request {
     struct MHD_Connection *connection; /* NULL once the client has gone. */
     int holds;                         /* The connection, and a wait. */
     const struct sp_route *route;
+    size_t uploaded;
     int64_t job_id;
     sp_handler *next;
     struct MHD_Response *response;

@@ -29,7 +29,7 @@ def assert_ends_undisturbed(pool, job):
 
 def wait_until_blocked(pool, database):
     pool.wait_until(lambda: database.query(
-        "SELECT FROM pg_stat_activity WHERE datname = current_database()"
+        "SELECT pid FROM pg_stat_activity WHERE datname = current_database()"
         " AND wait_event_type = 'Lock'"), what="the server to wait for our lock")
 
 

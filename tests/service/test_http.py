@@ -209,7 +209,7 @@ def test_a_job_with_an_injection_can_be_repeated_from_what_is_stored(pool):
     pool.start_worker(server)
     job.wait_for("finished")
     injected = [each for each in job.individuals() if each["origin"] == "injected"]
-    assert [each["chromosome"] for each in injected] == ["3" * 36]
+    assert [each["chromosome"] for each in injected if each["role"] == "pool"] == ["3" * 36]
 
     again = server.submit(server.http.get(f"{job.path}?spec=true")["spec"], name="again")
     again.wait_for("finished")

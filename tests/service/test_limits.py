@@ -73,12 +73,13 @@ def test_a_body_past_the_limit_is_refused_before_it_is_sent(server):
                    b"Content-Length: 10000000000\r\n\r\n")
     assert client.recv(4096).startswith(b"HTTP/1.1 413")
 
+    chunk = b"100000\r\n" + b" " * MEGABYTE + b"\r\n"
+    chunked = b"POST /api/v1/jobs HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n"
     client = connect(server.url)
-    client.sendall(b"POST /api/v1/jobs HTTP/1.1\r\nHost: localhost\r\n"
-                   b"Transfer-Encoding: chunked\r\n\r\n")
-    flood(client, b"100000\r\n" + b" " * MEGABYTE + b"\r\n", 200)
-    client.sendall(b"0\r\n\r\n")
+    client.sendall(chunked + 2 * chunk + b"0\r\n\r\n")
     assert client.recv(4096).startswith(b"HTTP/1.1 413")
+    with pytest.raises(ConnectionError):
+        connect(server.url).sendall(chunked + 100 * chunk)
     assert peak_megabytes(server) < 50
 
 
@@ -87,7 +88,7 @@ def test_a_body_past_the_limit_is_refused_before_it_is_sent(server):
     ({"search": {"strategy": "paper", "runs": 10 ** 9}}, "search.runs"),
     ({"search": {"strategy": "paper", "population": 5000, "runs": 5000}}, "search"),
     ({"validation": {"runs": 10 ** 9}}, "validation.runs"),
-    ({"course": {"obstacles": 10 ** 9}}, "course.obstacles"),
+    ({"course": {"scatter": {"discs": 10 ** 9}}}, "course.scatter.discs"),
 ], ids=range(5))
 def test_a_job_past_a_limit_is_refused(server, fields, field):
     response = server.http.request("POST", "/api/v1/jobs", small_job(name="big", **fields))

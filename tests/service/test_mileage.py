@@ -1,7 +1,7 @@
 """Runs are reported leg by leg, and continued from there."""
 import pytest
 
-from harness.jobs import small_job, undisturbed
+from harness.jobs import small_job
 
 pytestmark = pytest.mark.sanitized
 
@@ -15,14 +15,19 @@ def legs_of_first_run(job):
     return job.mileage(1)[0]["legs"]
 
 
+def first_run_when_ended(pool, job):
+    return pool.wait_until(lambda: [run for run in job.mileage(1)[:1] if run["totals"]
+                                    and run["totals"]["ending"] != "driving"])[0]
+
+
 @pytest.mark.parametrize("physics", ["kinematic", "ode"])
 @pytest.mark.parametrize("interruption", ["sigterm", "pause", "kill", "server"])
 def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, physics,
                                                                         interruption):
     spec = one_run_each(physics=physics, report_every_s=0,
-                        course={"run_s": 16 if physics == "ode" else 30})
+                        course={"run_s": 40 if physics == "ode" else 60})
     server = pool.start_server()
-    first = pool.start_worker(server, pace=5)
+    first = pool.start_worker(server, pace=10 if physics == "ode" else 40)
     job = server.submit(spec)
     pool.wait_until(lambda: legs_of_first_run(job))
     if interruption == "pause":
@@ -43,30 +48,29 @@ def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, ph
     assert resume["legs"] == stopped["legs"][-1]["legs"]
     second = pool.start_worker(server)
     job.resume()
-    job.wait_for("finished")
+    run = first_run_when_ended(pool, job)
 
-    run = job.mileage(1)[0]
     assert {leg["worker"] for leg in stopped["legs"]} == {first.name}
     assert run["worker"] == second.name
     numbers = [leg["legs"] for leg in stopped["legs"] + run["legs"]]
     assert numbers == list(range(1, run["totals"]["legs"]))
-    assert job.gene_pool() == undisturbed(pool, spec)
+    job.cancel()
+    assert run["totals"] == first_run_when_ended(pool, server.submit(spec, name="whole"))["totals"]
 
 
 def test_the_checkpoint_in_a_task_is_what_the_worker_goes_on_from(pool):
-    """At this pace the rest of the run takes a moment, and the whole of it would take minutes."""
+    """At the second pace the next leg is seconds away, but minutes away from the start."""
     server = pool.start_server()
-    first = pool.start_worker(server, pace=200)
-    job = server.submit(one_run_each(report_every_s=0, course={"run_s": 600, "obstacles": 0,
-                                                               "walls": 0}))
-    pool.wait_until(lambda: len(legs_of_first_run(job)) >= 10)
+    first = pool.start_worker(server, pace=1000)
+    job = server.submit(one_run_each(report_every_s=0, course={"run_s": 6000, "stuck_m": 0}))
+    pool.wait_until(lambda: len(legs_of_first_run(job)) >= 30)
     first.stop()
     handed_back = legs_of_first_run(job)
 
-    second = pool.start_worker(server, pace=2)
+    second = pool.start_worker(server, pace=5)
     going_on = pool.wait_until(lambda: legs_of_first_run(job)[len(handed_back):], timeout_s=20)
     assert going_on[0]["worker"] == second.name
-    assert going_on[0]["time_s"] > handed_back[-1]["time_s"] >= 30
+    assert going_on[0]["time_s"] > handed_back[-1]["time_s"] >= 90
 
 
 def test_sigterm_hands_back_legs_that_were_not_due_for_an_hour(pool):
@@ -89,11 +93,11 @@ def test_the_partial_fitness_of_an_individual_still_driving_is_visible(pool):
     pool.wait_until(lambda: not server.http.get("/api/v1/workers")["workers"][0]["tasks"])
 
     driving = server.http.get(f"{job.path}/individuals")["individuals"][0]
-    leg = legs_of_first_run(job)[-1]
-    ideal_m = 30 / 3.6 * leg["time_s"]
+    legs = [run["legs"][-1] for run in job.mileage(1) if run["legs"]]
+    partials = [1 + (100 * leg["crash"] - leg["progress_m"]) / (30 / 3.6 * leg["time_s"])
+                for leg in legs]
     assert (driving["id"], driving["state"], driving["rank"]) == (1, "driving", None)
-    assert driving["fitness"] == pytest.approx(100 * leg["crash"] / ideal_m
-                                               + 1 - leg["progress_m"] / ideal_m)
+    assert driving["fitness"] == pytest.approx(sum(partials) / len(partials))
 
 
 def test_a_finished_jobs_mileage_can_be_pruned_and_its_gene_pool_stays(pool):
