@@ -54,7 +54,7 @@ def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, ph
     assert run["worker"] == second.name
     numbers = [leg["legs"] for leg in stopped["legs"] + run["legs"]]
     assert numbers == list(range(1, run["totals"]["legs"]))
-    job.cancel()
+    job.pause()
     assert run["totals"] == first_run_when_ended(pool, server.submit(spec, name="whole"))["totals"]
 
 
