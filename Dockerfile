@@ -19,4 +19,5 @@ FROM base AS server
 RUN /setup/install-image server
 USER 10001:10001
 EXPOSE 7460 7461
-CMD ["steerpool-server", "--data", "/var/lib/steerpool/data", "--listen", "0.0.0.0:7460", "--http", "0.0.0.0:7461"]
+CMD ["steerpool-server", "--data=/var/lib/steerpool/data", "--hide-join", \
+     "--listen=0.0.0.0:7460", "--http=0.0.0.0:7461"]

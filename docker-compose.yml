@@ -26,6 +26,7 @@ services:
       - --listen=0.0.0.0:7460
       - --http=0.0.0.0:7461
       - --advertise=server
+      - --hide-join
       - --secrets=/var/lib/steerpool/secrets
     environment:
       STEERPOOL_DATABASE: postgresql:///steerpool?host=/var/run/postgresql&user=steerpool

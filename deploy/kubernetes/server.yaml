@@ -41,6 +41,7 @@ spec:
             - --listen=0.0.0.0:7460
             - --http=0.0.0.0:7461
             - --advertise=steerpool
+            - --hide-join
             - --log-format=json
           ports:
             - {name: workers, containerPort: 7460}

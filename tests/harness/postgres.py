@@ -35,7 +35,7 @@ class Database:
         """Runs SQL, with %s for each value, on a connection of its own. Returns any rows."""
         with closing(self.connect()) as connection, connection.cursor() as cursor:
             cursor.execute(sql, values or None)
-            return list(cursor.fetchall()) if cursor.description else []
+            return [] if cursor.description is None else list(cursor.fetchall())
 
     def is_reachable(self) -> bool:
         try:
