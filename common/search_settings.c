@@ -6,10 +6,10 @@
 #include "common/job.h"
 #include "common/memory.h"
 
-#define DEFAULT_STRATEGY SP_STRATEGY_WIDE
+#define DEFAULT_STRATEGY SP_STRATEGY_ODDS
 #define MAX_RUNS 100000
 
-static const char *const strategy_names[SP_STRATEGIES] = {"paper", "wide", "tweak"};
+static const char *const strategy_names[SP_STRATEGIES] = {"odds", "paper", "wide", "tweak"};
 
 /* True when the field is "auto", which is also what a missing one is stored as. */
 static bool read_auto(sp_fields *fields, const char *key)
@@ -41,6 +41,13 @@ static void read_mutation(sp_search_settings *search, sp_fields *fields, double 
     search->mutation_levels = read_whole(fields, "mutation_levels", 3, 0, SP_MAX_LEVELS - 1);
 }
 
+static void read_odds(sp_search_settings *search, sp_fields *fields)
+{
+    search->population = read_whole(fields, "population", 48, 2, SP_MAX_POPULATION);
+    search->parents = SP_MIN(search->population, 4);
+    search->runs = read_whole(fields, "runs", SP_AUTO, 1, MAX_RUNS);
+}
+
 static void read_paper(sp_search_settings *search, sp_fields *fields)
 {
     search->population = read_whole(fields, "population", 4, 1, SP_MAX_POPULATION);
@@ -69,8 +76,10 @@ static void read_tweak(sp_search_settings *search, sp_fields *fields, int rule_c
 static void refuse_unread(sp_fields *fields, sp_strategy strategy)
 {
     static const char *const keys[] = {"population", "parents", "mutation_rate", "mutation_levels"};
-    size_t first_unread = strategy == SP_STRATEGY_TWEAK ? 0 : SP_COUNT(keys);
-    for (size_t i = first_unread; i < SP_COUNT(keys); i++) {
+    static const size_t taken[SP_STRATEGIES] = {[SP_STRATEGY_ODDS] = 1,
+                                                [SP_STRATEGY_PAPER] = SP_COUNT(keys),
+                                                [SP_STRATEGY_WIDE] = SP_COUNT(keys)};
+    for (size_t i = taken[strategy]; i < SP_COUNT(keys); i++) {
         if (json_object_get(fields->object, keys[i]) != NULL && sp_field(fields, keys[i]) != NULL) {
             sp_field_fail(fields, keys[i],
                           "does not apply to the strategy \"%s\"; \"paper\" and \"wide\" take it",
@@ -148,7 +157,9 @@ static void read_search(sp_job *job, sp_fields fields, bool endless)
     sp_search_settings *search = &job->search;
     search->strategy = (sp_strategy)sp_field_choice(&fields, "strategy", DEFAULT_STRATEGY,
                                                     strategy_names, SP_STRATEGIES);
-    if (search->strategy == SP_STRATEGY_PAPER) {
+    if (search->strategy == SP_STRATEGY_ODDS) {
+        read_odds(search, &fields);
+    } else if (search->strategy == SP_STRATEGY_PAPER) {
         read_paper(search, &fields);
     } else if (search->strategy == SP_STRATEGY_WIDE) {
         read_wide(search, &fields);

@@ -10,6 +10,7 @@ enum {
 };
 
 typedef enum sp_strategy {
+    SP_STRATEGY_ODDS,
     SP_STRATEGY_PAPER,
     SP_STRATEGY_WIDE,
     SP_STRATEGY_TWEAK,

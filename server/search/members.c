@@ -9,7 +9,7 @@
 #include "common/chromosome.h"
 #include "common/memory.h"
 
-const char *const sp_origin_names[SP_ORIGINS] = {"start",    "bred",     "tweaked",
+const char *const sp_origin_names[SP_ORIGINS] = {"start",    "bred",     "drawn", "tweaked",
                                                  "injected", "rescored", "answer"};
 
 sp_origin sp_origin_of(const sp_individual *individual)

@@ -6,6 +6,7 @@
 typedef enum sp_origin {
     SP_ORIGIN_START,
     SP_ORIGIN_BRED,
+    SP_ORIGIN_DRAWN,
     SP_ORIGIN_TWEAKED,
     SP_ORIGIN_INJECTED,
     SP_ORIGIN_RESCORED, /* A parent that drives again. */

@@ -152,7 +152,7 @@ static sp_plan *close_draft(sp_draft *draft, const sp_chromosome *injected, size
     plan->progress.stage = sp_stage_names[stage];
     plan->progress.searching = stage == SP_SEARCHING;
     estimate_runs_ahead(draft);
-    plan->memory = sp_state_to_json(&draft->state);
+    plan->memory = sp_state_to_json(draft->job, &draft->state);
     sp_state_free(&draft->state);
     return plan;
 }

@@ -1,6 +1,8 @@
 /* state.c: stores what the search remembers, and reads it back. */
 #include "server/search/state.h"
 
+#include "server/search/strategies/strategy.h"
+
 const char *const sp_stage_names[SP_STAGES] = {"searching", "refining", "picking", "validating",
                                                "done"};
 
@@ -8,10 +10,13 @@ sp_state sp_state_begin(const sp_job *job)
 {
     sp_state state = {.stage = SP_SEARCHING, .on_twin = job->search.twin};
     sp_members_add(&state.parents, sp_member_unscored(SP_ORIGIN_START, &job->start));
+    if (sp_breeder_of(job)->begin != NULL) {
+        sp_breeder_of(job)->begin(job, &state);
+    }
     return state;
 }
 
-json_t *sp_state_to_json(const sp_state *state)
+json_t *sp_state_to_json(const sp_job *job, const sp_state *state)
 {
     json_t *json = json_object();
     sp_json_set(json, "stage", json_string(sp_stage_names[state->stage]));
@@ -19,6 +24,10 @@ json_t *sp_state_to_json(const sp_state *state)
     sp_json_set(json, "spent", json_integer(state->spent));
     sp_json_set(json, "parents", sp_members_to_json(&state->parents));
     sp_json_set(json, "stale", json_boolean(state->stale));
+    if (job->search.strategy == SP_STRATEGY_ODDS) {
+        sp_json_set(json, "log_odds", sp_levels_to_json(&state->log_odds, &job->controller));
+        sp_json_set(json, "chances", sp_levels_to_json(&state->chances, &job->controller));
+    }
     sp_json_set(json, "probed_at", json_integer(state->probed_at));
     sp_json_set(json, "answers", sp_members_to_json(&state->answers));
     sp_json_set(json, "guests", sp_members_to_json(&state->guests));
@@ -46,6 +55,10 @@ int sp_state_from_json(const sp_job *job, json_t *json, sp_state *state, sp_erro
     sp_members_read(&state->parents, &fields, "parents", controller, 1,
                     (size_t)job->search.parents + SP_MAX_FINALISTS);
     state->stale = sp_field_flag(&fields, "stale", false);
+    if (job->search.strategy == SP_STRATEGY_ODDS) {
+        sp_levels_read(&state->log_odds, &fields, "log_odds", controller);
+        sp_levels_read(&state->chances, &fields, "chances", controller);
+    }
     state->probed_at = read_count(&fields, "probed_at");
     sp_members_read(&state->answers, &fields, "answers", controller, 0, 2);
     sp_members_read(&state->guests, &fields, "guests", controller, 0, SP_KEPT_GUESTS);

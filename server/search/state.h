@@ -1,5 +1,6 @@
 /* state.h: all that the search remembers between rounds. A plan's `memory` is this, as JSON. */
 #pragma once
+#include "server/search/levels.h"
 #include "server/search/members.h"
 
 typedef enum sp_stage {
@@ -26,6 +27,8 @@ typedef struct sp_state {
     int64_t spent;      /* Runs that it has learnt from, which its schedules follow. */
     sp_members parents; /* Best first, and never empty. */
     bool stale;         /* Their scores are from another physics or model. */
+    sp_levels log_odds; /* For `odds` alone: what it draws from, */
+    sp_levels chances;  /* and the running mean of that, which gives its answer. */
 
     int64_t probed_at;  /* `spent` at the last probe. */
     sp_members answers; /* Earlier answers that are worth a place in the finals. */
@@ -43,5 +46,5 @@ typedef struct sp_state {
 sp_state sp_state_begin(const sp_job *job);
 int sp_state_from_json(const sp_job *job, json_t *json, sp_state *state, sp_error *err);
 
-json_t *sp_state_to_json(const sp_state *state);
+json_t *sp_state_to_json(const sp_job *job, const sp_state *state);
 void sp_state_free(sp_state *state);

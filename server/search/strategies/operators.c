@@ -26,7 +26,7 @@ void sp_mutate(const sp_job *job, sp_chromosome *rules, double rate, sp_stream s
             rules->levels[rule] = job->start.levels[rule];
         } else if (sp_stream_uniform_at(stream, draw) < rate) {
             int move = (int)sp_stream_below_at(stream, draw + 1, (uint32_t)(2 * reach + 1)) - reach;
-            int top = sp_table_of_rule(&job->controller, rule)->level_count - 1;
+            int top = sp_level_count(&job->controller, rule) - 1;
             rules->levels[rule] = (uint8_t)SP_MIN(SP_MAX(rules->levels[rule] + move, 0), top);
         }
     }

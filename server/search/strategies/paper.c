@@ -15,13 +15,9 @@ static bool scores_expire(const sp_job *job, const sp_state *state)
 
 static void breed(sp_draft *draft, sp_terms terms)
 {
-    const sp_search_settings *search = &draft->job->search;
-    const sp_members *parents = &draft->state.parents;
-    sp_breed_children(draft, terms, search->mutation_rate, false);
+    sp_breed_children(draft, terms, draft->job->search.mutation_rate, false);
     if (scores_expire(draft->job, &draft->state)) {
-        for (size_t i = 0; i < SP_MIN(parents->count, (size_t)search->parents); i++) {
-            sp_rescore_parent(draft, terms, &parents->items[i]);
-        }
+        sp_rescore_parents(draft, terms);
     }
 }
 
@@ -35,4 +31,8 @@ static void learn(const sp_job *job, sp_state *state, sp_members *generation)
     sp_select_parents(state, generation, (size_t)SP_MAX(job->search.parents, FINALISTS));
 }
 
-const sp_breeder sp_paper = {sp_fixed_runs, breed, learn, sp_best_parent, FINALISTS};
+const sp_breeder sp_paper = {.runs = sp_fixed_runs,
+                             .breed = breed,
+                             .learn = learn,
+                             .answer = sp_best_parent,
+                             .finalists = FINALISTS};

@@ -8,6 +8,7 @@
 const sp_breeder *sp_breeder_of(const sp_job *job)
 {
     static const sp_breeder *const breeders[SP_STRATEGIES] = {
+        [SP_STRATEGY_ODDS] = &sp_odds,
         [SP_STRATEGY_PAPER] = &sp_paper,
         [SP_STRATEGY_WIDE] = &sp_wide,
         [SP_STRATEGY_TWEAK] = &sp_tweak,
@@ -40,7 +41,11 @@ sp_member sp_best_parent(const sp_job *job, const sp_state *state)
     return state->parents.items[0];
 }
 
-void sp_rescore_parent(sp_draft *draft, sp_terms terms, const sp_member *parent)
+void sp_rescore_parents(sp_draft *draft, sp_terms terms)
 {
-    sp_draft_repeat(draft, terms, parent)->origin = sp_origin_names[SP_ORIGIN_RESCORED];
+    const sp_members *parents = &draft->state.parents;
+    for (size_t i = 0; i < SP_MIN(parents->count, (size_t)draft->job->search.parents); i++) {
+        sp_individual *again = sp_draft_repeat(draft, terms, &parents->items[i]);
+        again->origin = sp_origin_names[SP_ORIGIN_RESCORED];
+    }
 }

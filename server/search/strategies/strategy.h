@@ -3,6 +3,9 @@
 #include "server/search/draft.h"
 
 typedef struct sp_breeder {
+    /* Readies a new state, whose one parent is the start. May be NULL. */
+    void (*begin)(const sp_job *job, sp_state *state);
+
     /* How many runs each individual of the next generation drives. */
     int64_t (*runs)(const sp_job *job, const sp_state *state);
 
@@ -21,6 +24,7 @@ typedef struct sp_breeder {
     size_t finalists;
 } sp_breeder;
 
+extern const sp_breeder sp_odds;
 extern const sp_breeder sp_paper;
 extern const sp_breeder sp_wide;
 extern const sp_breeder sp_tweak;
@@ -40,5 +44,5 @@ void sp_select_parents(sp_state *state, sp_members *generation, size_t count);
 
 sp_member sp_best_parent(const sp_job *job, const sp_state *state);
 
-/* Adds an individual that scores a parent again. */
-void sp_rescore_parent(sp_draft *draft, sp_terms terms, const sp_member *parent);
+/* Adds an individual for each of the best search.parents, to score it again. */
+void sp_rescore_parents(sp_draft *draft, sp_terms terms);

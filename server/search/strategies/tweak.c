@@ -10,11 +10,11 @@ static void breed(sp_draft *draft, sp_terms terms)
 {
     const sp_job *job = draft->job;
     const sp_member *parent = &draft->state.parents.items[0];
-    sp_rescore_parent(draft, terms, parent); /* First, so that it wins a tie. */
+    sp_rescore_parents(draft, terms); /* First, so that it wins a tie. */
 
     json_t *ids = sp_members_ids(parent, 1);
     for (int rule = 0; rule < parent->rules.length; rule++) {
-        int level_count = sp_table_of_rule(&job->controller, rule)->level_count;
+        int level_count = sp_level_count(&job->controller, rule);
         for (int move = -1; move <= 1 && !job->search.locked[rule]; move += 2) {
             int level = parent->rules.levels[rule] + move;
             if (level >= 0 && level < level_count) {
@@ -33,4 +33,8 @@ static void learn(const sp_job *job, sp_state *state, sp_members *generation)
     sp_select_parents(state, generation, FINALISTS);
 }
 
-const sp_breeder sp_tweak = {sp_fixed_runs, breed, learn, sp_best_parent, FINALISTS};
+const sp_breeder sp_tweak = {.runs = sp_fixed_runs,
+                             .breed = breed,
+                             .learn = learn,
+                             .answer = sp_best_parent,
+                             .finalists = FINALISTS};

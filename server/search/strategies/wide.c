@@ -3,7 +3,6 @@
  * No one score means much, but luck averages out over many parents, and none of it is kept. */
 #include <math.h>
 
-#include "common/memory.h"
 #include "server/search/strategies/operators.h"
 #include "server/search/strategies/strategy.h"
 
@@ -22,10 +21,8 @@ static void breed(sp_draft *draft, sp_terms terms)
         rate = fmax(0.04, 0.4 / (1 + sp_schedule_age(draft->job, &draft->state) / 500));
     }
     sp_breed_children(draft, terms, rate, true);
-    for (size_t i = 0; draft->state.stale &&
-                       i < SP_MIN(draft->state.parents.count, (size_t)draft->job->search.parents);
-         i++) {
-        sp_rescore_parent(draft, terms, &draft->state.parents.items[i]);
+    if (draft->state.stale) {
+        sp_rescore_parents(draft, terms);
     }
 }
 
@@ -58,4 +55,4 @@ static sp_member answer(const sp_job *job, const sp_state *state)
     return median;
 }
 
-const sp_breeder sp_wide = {runs, breed, learn, answer, 0};
+const sp_breeder sp_wide = {.runs = runs, .breed = breed, .learn = learn, .answer = answer};
