@@ -35,40 +35,40 @@ static void narrow_to(sp_state *state, size_t contenders)
     state->stage = contenders > 1 ? SP_PICKING : SP_VALIDATING;
 }
 
-void sp_finals_open(sp_draft *draft)
+void sp_finals_open(sp_planner *planner)
 {
-    const sp_breeder *breeder = sp_breeder_of(draft->job);
-    sp_state *state = &draft->state;
+    const sp_breeder *breeder = sp_breeder_of(planner->job);
+    sp_state *state = &planner->state;
     sp_members *finalists = &state->finalists;
     finalists->count = 0;
     /* The start comes first, and so wins a tie: rules are not changed for nothing. */
-    enter(finalists, sp_member_unscored(SP_ORIGIN_START, &draft->job->start));
+    enter(finalists, sp_member_unscored(SP_ORIGIN_START, &planner->job->start));
     enter_first(finalists, &state->guests, SP_KEPT_GUESTS);
-    enter(finalists, breeder->answer(draft->job, state));
+    enter(finalists, breeder->answer(planner->job, state));
     enter_first(finalists, &state->parents, breeder->finalists);
     enter_first(finalists, &state->answers, state->answers.count);
     state->step = 0;
     narrow_to(state, finalists->count);
 }
 
-int64_t sp_finals_budget(const sp_draft *draft, double search_runs)
+int64_t sp_finals_budget(const sp_planner *planner, double search_runs)
 {
-    if (draft->state.on_twin) {
-        return draft->job->search.ode_runs - draft->state.ode_spent;
+    if (planner->state.on_twin) {
+        return planner->job->search.ode_runs - planner->state.ode_spent;
     }
     double runs = search_runs / SEARCH_RUNS_PER_PICKING_RUN;
     return (int64_t)fmin(fmax(runs, LEAST_PICKING_RUNS), MOST_PICKING_RUNS);
 }
 
-void sp_finals_plan_heat(sp_draft *draft)
+void sp_finals_plan_heat(sp_planner *planner)
 {
-    const sp_state *state = &draft->state;
-    int64_t budget = sp_finals_budget(draft, (double)state->spent);
+    const sp_state *state = &planner->state;
+    int64_t budget = sp_finals_budget(planner, (double)state->spent);
     int64_t runs = SP_MAX(budget / HEATS / (int64_t)state->contenders, 1);
-    uint64_t seed = sp_stream_seed(sp_draft_stream(draft, SP_FOR_PICKING));
-    sp_terms terms = {SP_ROLE_FINALIST, draft->job->physics, seed, (uint32_t)runs};
+    uint64_t seed = sp_stream_seed(sp_planner_stream(planner, SP_FOR_PICKING));
+    sp_terms terms = {SP_ROLE_FINALIST, planner->job->physics, seed, (uint32_t)runs};
     for (size_t i = 0; i < state->contenders; i++) {
-        sp_draft_repeat(draft, terms, &state->finalists.items[i]);
+        sp_planner_repeat(planner, terms, &state->finalists.items[i]);
     }
 }
 
@@ -96,9 +96,9 @@ static int carry_on(sp_state *state, size_t contenders, sp_error *err)
     return kept > 0 ? 0 : fail_without_champion(err);
 }
 
-int sp_finals_judge_heat(sp_draft *draft, sp_driven driven, sp_error *err)
+int sp_finals_judge_heat(sp_planner *planner, sp_driven driven, sp_error *err)
 {
-    sp_state *state = &draft->state;
+    sp_state *state = &planner->state;
     for (size_t i = 0; i < state->contenders; i++) {
         sp_member *finalist = &state->finalists.items[i];
         sp_member heat = sp_member_scored(&driven.plan->individuals[i], &driven.outcome->scores[i]);
@@ -114,38 +114,39 @@ int sp_finals_judge_heat(sp_draft *draft, sp_driven driven, sp_error *err)
     return carry_on(state, last_heat ? 1 : SP_MAX((state->contenders + 1) / 3, 2), err);
 }
 
-void sp_finals_plan_validation(sp_draft *draft)
+void sp_finals_plan_validation(sp_planner *planner)
 {
-    const sp_job *job = draft->job;
-    const sp_member *champion = &draft->state.finalists.items[0];
+    const sp_job *job = planner->job;
+    const sp_member *champion = &planner->state.finalists.items[0];
     sp_member start = sp_member_unscored(SP_ORIGIN_START, &job->start);
     sp_terms terms = {SP_ROLE_CHAMPION, job->physics, sp_held_out_seed(job->seed),
                       (uint32_t)job->search.validation_runs};
-    sp_draft_repeat(draft, terms, champion);
+    sp_planner_repeat(planner, terms, champion);
     terms.role = SP_ROLE_BASELINE;
-    sp_draft_repeat(draft, terms, &start);
-    if (draft->state.on_twin) { /* The last word on how well the two agree costs next to nothing. */
+    sp_planner_repeat(planner, terms, &start);
+    if (planner->state
+            .on_twin) { /* The last word on how well the two agree costs next to nothing. */
         terms.role = SP_ROLE_PROBE;
         terms.physics = SP_PHYSICS_KINEMATIC;
-        sp_draft_repeat(draft, terms, champion);
-        sp_draft_repeat(draft, terms, &start);
+        sp_planner_repeat(planner, terms, champion);
+        sp_planner_repeat(planner, terms, &start);
     }
 }
 
-int sp_finals_judge_validation(sp_draft *draft, sp_driven driven, sp_error *err)
+int sp_finals_judge_validation(sp_planner *planner, sp_driven driven, sp_error *err)
 {
-    sp_plan *plan = draft->plan;
+    sp_plan *plan = planner->plan;
     if (driven.outcome->scores[0].failed) { /* The runner-up takes its place. */
-        draft->state.finalists.items[0].fitness = NAN;
-        return carry_on(&draft->state, 1, err);
+        planner->state.finalists.items[0].fitness = NAN;
+        return carry_on(&planner->state, 1, err);
     }
     sp_driven_publish(driven, 0, &plan->progress.champion);
     sp_driven_publish(driven, 0, &plan->progress.best);
     sp_driven_publish(driven, 1, &plan->progress.baseline);
-    if (!sp_twin_compare(draft, driven, SP_ROLE_CHAMPION, SP_ROLE_BASELINE)) {
+    if (!sp_twin_compare(planner, driven, SP_ROLE_CHAMPION, SP_ROLE_BASELINE)) {
         strcpy(plan->note, "ODE bears out less than half of the champion's gain on the twin; "
                            "a job with search.twin set to false may find a better one");
     }
-    draft->state.stage = SP_DONE;
+    planner->state.stage = SP_DONE;
     return 0;
 }

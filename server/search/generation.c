@@ -14,132 +14,132 @@ enum {
     NAMED_PARENTS = 16,
 };
 
-uint32_t sp_generation_runs_each(const sp_draft *draft)
+uint32_t sp_generation_runs_each(const sp_planner *planner)
 {
-    const sp_search_settings *search = &draft->job->search;
+    const sp_search_settings *search = &planner->job->search;
     int64_t most = SP_MAX_GENERATION_RUNS / (search->population + search->parents);
-    return (uint32_t)SP_MIN(sp_breeder_of(draft->job)->runs(draft->job, &draft->state), most);
+    return (uint32_t)SP_MIN(sp_breeder_of(planner->job)->runs(planner->job, &planner->state), most);
 }
 
-static sp_terms pool_terms(const sp_draft *draft, uint32_t runs)
+static sp_terms pool_terms(const sp_planner *planner, uint32_t runs)
 {
-    uint64_t seed = sp_stream_seed(sp_draft_stream(draft, SP_FOR_TRAINING));
-    return (sp_terms){SP_ROLE_POOL, sp_draft_physics(draft), seed, runs};
+    uint64_t seed = sp_stream_seed(sp_planner_stream(planner, SP_FOR_TRAINING));
+    return (sp_terms){SP_ROLE_POOL, sp_planner_physics(planner), seed, runs};
 }
 
 /* Probes grow with the search, whose gains grow smaller and take more runs to see. */
-static sp_terms probe_terms(const sp_draft *draft)
+static sp_terms probe_terms(const sp_planner *planner)
 {
-    int64_t runs = (int64_t)sp_schedule_age(draft->job, &draft->state) / 100;
+    int64_t runs = (int64_t)sp_schedule_age(planner->job, &planner->state) / 100;
     runs = SP_MIN(SP_MAX(runs, LEAST_PROBE_RUNS), MOST_PROBE_RUNS);
-    uint64_t seed = sp_stream_seed(sp_draft_stream(draft, SP_FOR_PROBING));
-    return (sp_terms){SP_ROLE_PROBE, sp_draft_physics(draft), seed, (uint32_t)runs};
+    uint64_t seed = sp_stream_seed(sp_planner_stream(planner, SP_FOR_PROBING));
+    return (sp_terms){SP_ROLE_PROBE, sp_planner_physics(planner), seed, (uint32_t)runs};
 }
 
-void sp_generation_probe_answer(sp_draft *draft, sp_terms terms)
+void sp_generation_probe_answer(sp_planner *planner, sp_terms terms)
 {
-    const sp_members *parents = &draft->state.parents;
-    sp_member answer = sp_breeder_of(draft->job)->answer(draft->job, &draft->state);
+    const sp_members *parents = &planner->state.parents;
+    sp_member answer = sp_breeder_of(planner->job)->answer(planner->job, &planner->state);
     json_t *ids = answer.id > 0
                       ? sp_members_ids(&answer, 1)
                       : sp_members_ids(parents->items, SP_MIN(parents->count, NAMED_PARENTS));
-    sp_draft_add(draft, terms, SP_ORIGIN_ANSWER, &answer.rules, ids);
+    sp_planner_add(planner, terms, SP_ORIGIN_ANSWER, &answer.rules, ids);
     json_decref(ids);
 }
 
-static void probe_start(sp_draft *draft, sp_terms terms)
+static void probe_start(sp_planner *planner, sp_terms terms)
 {
-    sp_member start = sp_member_unscored(SP_ORIGIN_START, &draft->job->start);
-    sp_draft_repeat(draft, terms, &start);
+    sp_member start = sp_member_unscored(SP_ORIGIN_START, &planner->job->start);
+    sp_planner_repeat(planner, terms, &start);
 }
 
-static void plan_probes(sp_draft *draft, bool has_guests)
+static void plan_probes(sp_planner *planner, bool has_guests)
 {
-    sp_state *state = &draft->state;
-    sp_terms terms = probe_terms(draft);
-    bool adapts = draft->job->search.adapt && !state->on_twin;
+    sp_state *state = &planner->state;
+    sp_terms terms = probe_terms(planner);
+    bool adapts = planner->job->search.adapt && !state->on_twin;
     bool due = state->spent - state->probed_at >= SP_PROBE_INTERVAL * (int64_t)terms.runs ||
-               state->probed_at == 0 || state->stale || has_guests;
+               state->probed_at == 0 || planner->plan->progress.best == NULL || has_guests;
     if (state->spent > 0 && due) {
         state->probed_at = state->spent;
-        sp_generation_probe_answer(draft, terms);
+        sp_generation_probe_answer(planner, terms);
         if (adapts || (state->stale && !state->on_twin)) {
-            probe_start(draft, terms);
+            probe_start(planner, terms);
         }
     }
     if (state->on_twin && (state->spent == 0 || state->stale)) {
-        probe_start(draft, (sp_terms){SP_ROLE_PROBE, SP_PHYSICS_ODE, terms.seed, FIRST_ODE_RUNS});
+        probe_start(planner, (sp_terms){SP_ROLE_PROBE, SP_PHYSICS_ODE, terms.seed, FIRST_ODE_RUNS});
     }
 }
 
 /* The start is generation 0, but drives beside generation 1 to save a round. */
-static void plan_start(sp_draft *draft, uint32_t runs_each)
+static void plan_start(sp_planner *planner, uint32_t runs_each)
 {
-    sp_terms terms = probe_terms(draft);
+    sp_terms terms = probe_terms(planner);
     terms.role = SP_ROLE_POOL;
     terms.runs = SP_MAX(terms.runs, SP_MIN(runs_each, MOST_PROBE_RUNS));
-    sp_member *start = &draft->state.parents.items[0];
-    sp_individual *individual = sp_draft_repeat(draft, terms, start);
+    sp_member *start = &planner->state.parents.items[0];
+    sp_individual *individual = sp_planner_repeat(planner, terms, start);
     individual->generation--;
     start->id = individual->id;
 }
 
 /* They drive the probe's routes, and as many of them, so that the two can be compared. */
-static void plan_guests(sp_draft *draft, const sp_chromosome *injected, size_t count,
+static void plan_guests(sp_planner *planner, const sp_chromosome *injected, size_t count,
                         uint32_t runs_each)
 {
-    sp_terms terms = probe_terms(draft);
+    sp_terms terms = probe_terms(planner);
     terms.role = SP_ROLE_POOL;
     terms.runs = (uint32_t)SP_MIN(SP_MAX(terms.runs, runs_each), INJECTED_RUNS / SP_MAX(count, 1));
     for (size_t i = 0; i < count; i++) {
         sp_member guest = sp_member_unscored(SP_ORIGIN_INJECTED, &injected[i]);
-        sp_draft_repeat(draft, terms, &guest);
+        sp_planner_repeat(planner, terms, &guest);
     }
 }
 
-void sp_generation_breed(sp_draft *draft, uint32_t runs_each)
+void sp_generation_breed(sp_planner *planner, uint32_t runs_each)
 {
-    sp_breeder_of(draft->job)->breed(draft, pool_terms(draft, runs_each));
+    sp_breeder_of(planner->job)->breed(planner, pool_terms(planner, runs_each));
 }
 
-void sp_generation_plan(sp_draft *draft, const sp_chromosome *injected, size_t injected_count)
+void sp_generation_plan(sp_planner *planner, const sp_chromosome *injected, size_t injected_count)
 {
-    uint32_t runs_each = sp_generation_runs_each(draft);
-    if (draft->state.parents.items[0].id == 0) {
-        plan_start(draft, runs_each);
+    uint32_t runs_each = sp_generation_runs_each(planner);
+    if (planner->state.parents.items[0].id == 0) {
+        plan_start(planner, runs_each);
     }
-    sp_generation_breed(draft, runs_each);
-    plan_guests(draft, injected, injected_count, runs_each);
-    plan_probes(draft, injected_count > 0);
+    sp_generation_breed(planner, runs_each);
+    plan_guests(planner, injected, injected_count, runs_each);
+    plan_probes(planner, injected_count > 0);
 }
 
 /* The latest probe is published whatever it says: keeping the lowest would keep the luckiest. */
-static void publish_probes(sp_draft *draft, sp_driven driven)
+static void publish_probes(sp_planner *planner, sp_driven driven)
 {
-    sp_progress *progress = &draft->plan->progress;
-    sp_physics physics = sp_draft_physics(draft);
+    sp_progress *progress = &planner->plan->progress;
+    sp_physics physics = sp_planner_physics(planner);
     int start = sp_driven_find(driven, SP_ROLE_POOL, SP_ORIGIN_START, physics);
     int answer = sp_driven_find(driven, SP_ROLE_PROBE, SP_ORIGIN_ANSWER, physics);
     int best = answer >= 0 ? answer : start;
     if (best >= 0 && !driven.outcome->scores[best].failed) {
         sp_driven_publish(driven, best, &progress->best);
     }
-    int baseline = sp_driven_find(driven, SP_ROLE_PROBE, SP_ORIGIN_START, draft->job->physics);
-    baseline = baseline < 0 && physics == draft->job->physics ? start : baseline;
+    int baseline = sp_driven_find(driven, SP_ROLE_PROBE, SP_ORIGIN_START, planner->job->physics);
+    baseline = baseline < 0 && physics == planner->job->physics ? start : baseline;
     if (baseline >= 0 && !driven.outcome->scores[baseline].failed) {
         sp_driven_publish(driven, baseline, &progress->baseline);
     }
     if (answer >= 0 && !driven.outcome->scores[answer].failed) {
-        draft->state.answers.count = 0;
-        sp_members_add(&draft->state.answers, sp_member_scored(&driven.plan->individuals[answer],
-                                                               &driven.outcome->scores[answer]));
+        planner->state.answers.count = 0;
+        sp_members_add(&planner->state.answers, sp_member_scored(&driven.plan->individuals[answer],
+                                                                 &driven.outcome->scores[answer]));
     }
 }
 
-int64_t sp_generation_learn(sp_draft *draft, sp_driven driven)
+int64_t sp_generation_learn(sp_planner *planner, sp_driven driven)
 {
-    sp_state *state = &draft->state;
-    publish_probes(draft, driven);
+    sp_state *state = &planner->state;
+    publish_probes(planner, driven);
 
     sp_members generation = {0};
     int64_t runs = 0;
@@ -159,7 +159,7 @@ int64_t sp_generation_learn(sp_draft *draft, sp_driven driven)
         }
     }
     if (fertile) {
-        sp_breeder_of(draft->job)->learn(draft->job, state, &generation);
+        sp_breeder_of(planner->job)->learn(planner->job, state, &generation);
         state->stale = false;
     }
     sp_members_free(&generation);

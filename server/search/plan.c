@@ -7,7 +7,7 @@
 
 #include "common/chromosome.h"
 #include "common/memory.h"
-#include "server/search/draft.h"
+#include "server/search/planner.h"
 
 #define FORMAT 1
 #define MAX_INDIVIDUALS (2 * SP_MAX_POPULATION + SP_MAX_INJECTIONS + SP_MAX_FINALISTS)
@@ -85,9 +85,9 @@ static json_t *read_wholes(sp_fields *fields, const char *key, size_t min_count,
     return list;
 }
 
-static void read_batch(sp_draft *draft, sp_fields batch)
+static void read_batch(sp_planner *planner, sp_fields batch)
 {
-    const sp_job *job = draft->job;
+    const sp_job *job = planner->job;
     int64_t generation = sp_field_whole(&batch, "generation", SP_REQUIRED, 0, SP_JSON_MAX_WHOLE);
     sp_origin origin =
         (sp_origin)sp_field_choice(&batch, "origin", -1, sp_origin_names, SP_ORIGINS);
@@ -99,8 +99,8 @@ static void read_batch(sp_draft *draft, sp_fields batch)
         !(job->search.twin && terms.physics == SP_PHYSICS_KINEMATIC)) {
         sp_field_fail(&batch, "physics", "is not this job's");
     }
-    size_t count = sp_field_list(&batch, "rules", 1, MAX_INDIVIDUALS - draft->plan->count);
-    size_t most_runs = (SP_MAX_ROUND_RUNS - draft->plan->runs) / SP_MAX(count, 1);
+    size_t count = sp_field_list(&batch, "rules", 1, MAX_INDIVIDUALS - planner->plan->count);
+    size_t most_runs = (SP_MAX_ROUND_RUNS - planner->plan->runs) / SP_MAX(count, 1);
     terms.runs = (uint32_t)sp_field_whole(&batch, "runs", SP_REQUIRED, 1, (int64_t)most_runs);
     json_t *parents = read_wholes(&batch, "parents", 0, SP_MAX_RULES);
     json_t *seeds = read_wholes(&batch, "seeds", 1, count);
@@ -116,7 +116,7 @@ static void read_batch(sp_draft *draft, sp_fields batch)
         if (i < json_array_size(seeds)) {
             terms.seed = (uint64_t)json_integer_value(json_array_get(seeds, i));
         }
-        sp_draft_add(draft, terms, origin, &rules, parents)->generation = generation;
+        sp_planner_add(planner, terms, origin, &rules, parents)->generation = generation;
     }
     sp_fields_close(&batch);
 }
@@ -137,12 +137,12 @@ static json_t *read_score(sp_fields *fields, const char *key, const sp_controlle
     return read_optional(fields, key);
 }
 
-static void read_progress(sp_draft *draft, sp_fields fields)
+static void read_progress(sp_planner *planner, sp_fields fields)
 {
-    const sp_controller *controller = &draft->job->controller;
-    sp_progress *progress = &draft->plan->progress;
-    progress->stage = sp_stage_names[draft->state.stage];
-    progress->searching = draft->state.stage == SP_SEARCHING;
+    const sp_controller *controller = &planner->job->controller;
+    sp_progress *progress = &planner->plan->progress;
+    progress->stage = sp_stage_names[planner->state.stage];
+    progress->searching = planner->state.stage == SP_SEARCHING;
     progress->generations =
         sp_field_whole(&fields, "generations", SP_REQUIRED, 0, SP_JSON_MAX_WHOLE);
     progress->runs = sp_field_whole(&fields, "runs", SP_REQUIRED, 0, SP_JSON_MAX_WHOLE);
@@ -172,22 +172,22 @@ static bool fits_stage(const sp_plan *plan, const sp_state *state)
     }
 }
 
-static int read_plan(sp_draft *draft, json_t *json, sp_error *err)
+static int read_plan(sp_planner *planner, json_t *json, sp_error *err)
 {
-    sp_plan *plan = draft->plan;
+    sp_plan *plan = planner->plan;
     sp_fields fields = sp_fields_open(json, "", err);
     sp_field_whole(&fields, "format", SP_REQUIRED, FORMAT, FORMAT);
     plan->memory = json_incref(sp_field(&fields, "memory"));
-    if (err->code < 0 || sp_state_from_json(draft->job, plan->memory, &draft->state, err) < 0) {
+    if (err->code < 0 || sp_state_from_json(planner->job, plan->memory, &planner->state, err) < 0) {
         return err->code;
     }
     plan->first_id = sp_field_whole(&fields, "first_id", SP_REQUIRED, 1, SP_JSON_MAX_WHOLE);
-    read_progress(draft, sp_field_object(&fields, "progress"));
+    read_progress(planner, sp_field_object(&fields, "progress"));
     size_t batches = sp_field_list(&fields, "batches", 0, MAX_INDIVIDUALS);
     for (size_t i = 0; i < batches && err->code == 0; i++) {
-        read_batch(draft, sp_field_item(&fields, "batches", i));
+        read_batch(planner, sp_field_item(&fields, "batches", i));
     }
-    if (!fits_stage(plan, &draft->state)) {
+    if (!fits_stage(plan, &planner->state)) {
         sp_field_fail(&fields, "batches", "are not those of a job that is %s",
                       plan->progress.stage);
     }
@@ -200,13 +200,13 @@ static int read_plan(sp_draft *draft, json_t *json, sp_error *err)
 
 int sp_plan_from_json(const sp_job *job, json_t *json, sp_plan **plan, sp_error *err)
 {
-    sp_draft draft = {.job = job, .plan = sp_alloc(1, sizeof(sp_plan))};
-    int status = read_plan(&draft, json, err);
-    sp_state_free(&draft.state);
+    sp_planner planner = {.job = job, .plan = sp_alloc(1, sizeof(sp_plan))};
+    int status = read_plan(&planner, json, err);
+    sp_state_free(&planner.state);
     if (status < 0) {
-        sp_plan_free(draft.plan);
+        sp_plan_free(planner.plan);
     }
-    *plan = status == 0 ? draft.plan : NULL;
+    *plan = status == 0 ? planner.plan : NULL;
     return status;
 }
 

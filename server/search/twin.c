@@ -20,21 +20,21 @@ enum {
 #define LEAST_SHARE_OF_GAIN 0.5
 #define NOISE_STANDARD_ERRORS 2.5
 
-void sp_twin_plan_check(sp_draft *draft)
+void sp_twin_plan_check(sp_planner *planner)
 {
-    sp_state *state = &draft->state;
+    sp_state *state = &planner->state;
     if (!state->on_twin ||
         state->spent < SP_MAX(FIRST_CHECK_AT_RUNS, CHECK_SPACING * state->checked_at)) {
         return;
     }
     state->checked_at = state->spent;
-    uint64_t seed = sp_stream_seed(sp_stream_branch(sp_draft_stream(draft, SP_FOR_PROBING), 0));
-    sp_member start = sp_member_unscored(SP_ORIGIN_START, &draft->job->start);
+    uint64_t seed = sp_stream_seed(sp_stream_branch(sp_planner_stream(planner, SP_FOR_PROBING), 0));
+    sp_member start = sp_member_unscored(SP_ORIGIN_START, &planner->job->start);
     const sp_terms both[] = {{SP_ROLE_PROBE, SP_PHYSICS_ODE, seed, CHECK_ODE_RUNS},
                              {SP_ROLE_PROBE, SP_PHYSICS_KINEMATIC, seed, CHECK_TWIN_RUNS}};
     for (size_t i = 0; i < SP_COUNT(both); i++) {
-        sp_generation_probe_answer(draft, both[i]);
-        sp_draft_repeat(draft, both[i], &start);
+        sp_generation_probe_answer(planner, both[i]);
+        sp_planner_repeat(planner, both[i], &start);
     }
 }
 
@@ -68,11 +68,11 @@ static gain gain_of(const sp_job *job, sp_driven driven, size_t challenger)
     return (gain){mean, sqrt(squares / (runs - 1) / runs)};
 }
 
-bool sp_twin_compare(sp_draft *draft, sp_driven driven, sp_role challenger, sp_role start)
+bool sp_twin_compare(sp_planner *planner, sp_driven driven, sp_role challenger, sp_role start)
 {
     /* A check is the last four of its round: challenger and start on ODE, then on the twin. */
     const sp_plan *plan = driven.plan;
-    if (!draft->state.on_twin || plan->count < 4) {
+    if (!planner->state.on_twin || plan->count < 4) {
         return true;
     }
     size_t at = plan->count - 4;
@@ -81,8 +81,8 @@ bool sp_twin_compare(sp_draft *draft, sp_driven driven, sp_role challenger, sp_r
         four[1].physics != SP_PHYSICS_ODE) {
         return true;
     }
-    gain ode = gain_of(draft->job, driven, at);
-    gain twin = gain_of(draft->job, driven, at + 2);
+    gain ode = gain_of(planner->job, driven, at);
+    gain twin = gain_of(planner->job, driven, at + 2);
     double noise =
         sqrt(ode.standard_error * ode.standard_error + twin.standard_error * twin.standard_error);
     /* A failure on either side makes these NaN, and so counts as disagreement. */
@@ -91,8 +91,8 @@ bool sp_twin_compare(sp_draft *draft, sp_driven driven, sp_role challenger, sp_r
     agrees &= !isnan(noise);
 
     const sp_score *scores = &driven.outcome->scores[at];
-    json_decref(draft->plan->progress.twin);
-    draft->plan->progress.twin = sp_json_pack(
+    json_decref(planner->plan->progress.twin);
+    planner->plan->progress.twin = sp_json_pack(
         "{s:b, s:b, s:o, s:o, s:o, s:o, s:o, s:i}", "in_use", true, "agrees", agrees,
         "twin_fitness", sp_json_number(scores[2].fitness), "ode_fitness",
         sp_json_number(scores[0].fitness), "twin_gain", sp_json_number(twin.mean), "ode_gain",
@@ -100,9 +100,9 @@ bool sp_twin_compare(sp_draft *draft, sp_driven driven, sp_role challenger, sp_r
     return agrees;
 }
 
-void sp_twin_give_up(sp_draft *draft)
+void sp_twin_give_up(sp_planner *planner)
 {
-    sp_plan *plan = draft->plan;
+    sp_plan *plan = planner->plan;
     double twin_gain = sp_json_number_at(plan->progress.twin, "twin_gain");
     double ode_gain = sp_json_number_at(plan->progress.twin, "ode_gain");
     char why[128] = "runs failed when they were compared";
@@ -118,10 +118,10 @@ void sp_twin_give_up(sp_draft *draft)
     json_decref(plan->progress.best);
     plan->progress.best = NULL;
 
-    sp_state fresh = sp_state_begin(draft->job);
+    sp_state fresh = sp_state_begin(planner->job);
     fresh.on_twin = false;
-    fresh.guests = draft->state.guests; /* A person's rules still get their turn on ODE. */
-    draft->state.guests = (sp_members){0};
-    sp_state_free(&draft->state);
-    draft->state = fresh;
+    fresh.guests = planner->state.guests; /* A person's rules still get their turn on ODE. */
+    planner->state.guests = (sp_members){0};
+    sp_state_free(&planner->state);
+    planner->state = fresh;
 }

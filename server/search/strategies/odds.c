@@ -122,18 +122,18 @@ static void draw_group(const sp_job *job, const sp_levels *chances, sp_stream st
     }
 }
 
-static void breed(sp_draft *draft, sp_terms terms)
+static void breed(sp_planner *planner, sp_terms terms)
 {
-    const sp_job *job = draft->job;
-    const sp_state *state = &draft->state;
+    const sp_job *job = planner->job;
+    const sp_state *state = &planner->state;
     sp_levels chances = {0};
     for (int rule = 0; rule < job->start.length; rule++) {
         to_chances(state->log_odds.of[rule], sp_level_count(&job->controller, rule),
                    chances.of[rule]);
     }
     json_t *ids = sp_members_ids(state->parents.items, state->parents.count);
-    sp_stream breeding = sp_draft_stream(draft, SP_FOR_BREEDING);
-    sp_stream training = sp_draft_stream(draft, SP_FOR_TRAINING);
+    sp_stream breeding = sp_planner_stream(planner, SP_FOR_BREEDING);
+    sp_stream training = sp_planner_stream(planner, SP_FOR_TRAINING);
     size_t population = (size_t)job->search.population;
     for (size_t g = 0; group_start(population, g) < population; g++) {
         uint32_t size = (uint32_t)(group_start(population, g + 1) - group_start(population, g));
@@ -144,12 +144,12 @@ static void breed(sp_draft *draft, sp_terms terms)
         draw_group(job, &chances, sp_stream_branch(breeding, g), group, size);
         terms.seed = sp_stream_seed(sp_stream_branch(training, g));
         for (uint32_t i = 0; i < size; i++) {
-            sp_draft_add(draft, terms, SP_ORIGIN_DRAWN, &group[i], ids);
+            sp_planner_add(planner, terms, SP_ORIGIN_DRAWN, &group[i], ids);
         }
     }
     json_decref(ids);
     if (state->stale && state->stage == SP_SEARCHING) {
-        sp_rescore_parents(draft, terms);
+        sp_rescore_parents(planner, terms);
     }
 }
 

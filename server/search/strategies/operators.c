@@ -47,14 +47,14 @@ static json_t *donor_ids(const sp_member *parents, const uint32_t *donors, int r
     return ids;
 }
 
-void sp_breed_children(sp_draft *draft, sp_terms terms, double mutation_rate, bool share_seed)
+void sp_breed_children(sp_planner *planner, sp_terms terms, double mutation_rate, bool share_seed)
 {
-    const sp_job *job = draft->job;
-    const sp_member *parents = draft->state.parents.items;
-    size_t count = SP_MIN(draft->state.parents.count, (size_t)job->search.parents);
+    const sp_job *job = planner->job;
+    const sp_member *parents = planner->state.parents.items;
+    size_t count = SP_MIN(planner->state.parents.count, (size_t)job->search.parents);
     json_t *all_ids = count <= FEW_PARENTS ? sp_members_ids(parents, count) : NULL;
-    sp_stream breeding = sp_draft_stream(draft, SP_FOR_BREEDING);
-    sp_stream training = sp_draft_stream(draft, SP_FOR_TRAINING);
+    sp_stream breeding = sp_planner_stream(planner, SP_FOR_BREEDING);
+    sp_stream training = sp_planner_stream(planner, SP_FOR_TRAINING);
 
     for (uint64_t i = 0; i < (uint64_t)job->search.population; i++) {
         uint32_t donors[SP_MAX_RULES];
@@ -66,7 +66,7 @@ void sp_breed_children(sp_draft *draft, sp_terms terms, double mutation_rate, bo
         }
         json_t *ids =
             all_ids != NULL ? json_incref(all_ids) : donor_ids(parents, donors, child.length);
-        sp_draft_add(draft, terms, SP_ORIGIN_BRED, &child, ids);
+        sp_planner_add(planner, terms, SP_ORIGIN_BRED, &child, ids);
         json_decref(ids);
     }
     json_decref(all_ids);

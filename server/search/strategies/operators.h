@@ -1,6 +1,6 @@
 /* operators.h: the crossover and mutation of Gerdelan and O'Sullivan (2010). */
 #pragma once
-#include "server/search/draft.h"
+#include "server/search/planner.h"
 
 /* Takes each rule from one of the parents, all equally likely, and notes which in donors[rule]. */
 sp_chromosome sp_crossover(const sp_member *parents, size_t count, sp_stream stream,
@@ -12,4 +12,4 @@ void sp_mutate(const sp_job *job, sp_chromosome *rules, double rate, sp_stream s
 
 /* Adds search.population children of the best search.parents. Unless they are to share
  * terms.seed, each gets a seed of its own. */
-void sp_breed_children(sp_draft *draft, sp_terms terms, double mutation_rate, bool share_seed);
+void sp_breed_children(sp_planner *planner, sp_terms terms, double mutation_rate, bool share_seed);

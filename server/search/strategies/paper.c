@@ -13,11 +13,11 @@ static bool scores_expire(const sp_job *job, const sp_state *state)
     return state->stale || (job->search.adapt && state->spent > 0);
 }
 
-static void breed(sp_draft *draft, sp_terms terms)
+static void breed(sp_planner *planner, sp_terms terms)
 {
-    sp_breed_children(draft, terms, draft->job->search.mutation_rate, false);
-    if (scores_expire(draft->job, &draft->state)) {
-        sp_rescore_parents(draft, terms);
+    sp_breed_children(planner, terms, planner->job->search.mutation_rate, false);
+    if (scores_expire(planner->job, &planner->state)) {
+        sp_rescore_parents(planner, terms);
     }
 }
 

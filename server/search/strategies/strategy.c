@@ -41,11 +41,11 @@ sp_member sp_best_parent(const sp_job *job, const sp_state *state)
     return state->parents.items[0];
 }
 
-void sp_rescore_parents(sp_draft *draft, sp_terms terms)
+void sp_rescore_parents(sp_planner *planner, sp_terms terms)
 {
-    const sp_members *parents = &draft->state.parents;
-    for (size_t i = 0; i < SP_MIN(parents->count, (size_t)draft->job->search.parents); i++) {
-        sp_individual *again = sp_draft_repeat(draft, terms, &parents->items[i]);
+    const sp_members *parents = &planner->state.parents;
+    for (size_t i = 0; i < SP_MIN(parents->count, (size_t)planner->job->search.parents); i++) {
+        sp_individual *again = sp_planner_repeat(planner, terms, &parents->items[i]);
         again->origin = sp_origin_names[SP_ORIGIN_RESCORED];
     }
 }

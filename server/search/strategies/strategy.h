@@ -1,6 +1,6 @@
 /* strategy.h: what sets one way of searching apart from another. */
 #pragma once
-#include "server/search/draft.h"
+#include "server/search/planner.h"
 
 typedef struct sp_breeder {
     /* Readies a new state, whose one parent is the start. May be NULL. */
@@ -11,7 +11,7 @@ typedef struct sp_breeder {
 
     /* Adds the next generation to the plan: search.population individuals, and search.parents
      * more at most. terms.seed is fresh, for those that are to share their routes. */
-    void (*breed)(sp_draft *draft, sp_terms terms);
+    void (*breed)(sp_planner *planner, sp_terms terms);
 
     /* Takes in a generation's members, given in the order of their ids, with any that were
      * injected. At least one has a fitness. The list is the strategy's to reorder or keep. */
@@ -45,4 +45,4 @@ void sp_select_parents(sp_state *state, sp_members *generation, size_t count);
 sp_member sp_best_parent(const sp_job *job, const sp_state *state);
 
 /* Adds an individual for each of the best search.parents, to score it again. */
-void sp_rescore_parents(sp_draft *draft, sp_terms terms);
+void sp_rescore_parents(sp_planner *planner, sp_terms terms);

@@ -6,11 +6,11 @@
 
 #define FINALISTS 5
 
-static void breed(sp_draft *draft, sp_terms terms)
+static void breed(sp_planner *planner, sp_terms terms)
 {
-    const sp_job *job = draft->job;
-    const sp_member *parent = &draft->state.parents.items[0];
-    sp_rescore_parents(draft, terms); /* First, so that it wins a tie. */
+    const sp_job *job = planner->job;
+    const sp_member *parent = &planner->state.parents.items[0];
+    sp_rescore_parents(planner, terms); /* First, so that it wins a tie. */
 
     json_t *ids = sp_members_ids(parent, 1);
     for (int rule = 0; rule < parent->rules.length; rule++) {
@@ -20,7 +20,7 @@ static void breed(sp_draft *draft, sp_terms terms)
             if (level >= 0 && level < level_count) {
                 sp_chromosome neighbour = parent->rules;
                 neighbour.levels[rule] = (uint8_t)level;
-                sp_draft_add(draft, terms, SP_ORIGIN_TWEAKED, &neighbour, ids);
+                sp_planner_add(planner, terms, SP_ORIGIN_TWEAKED, &neighbour, ids);
             }
         }
     }

@@ -14,15 +14,15 @@ static int64_t runs(const sp_job *job, const sp_state *state)
     return 2 + (int64_t)sp_schedule_age(job, state) / 3000;
 }
 
-static void breed(sp_draft *draft, sp_terms terms)
+static void breed(sp_planner *planner, sp_terms terms)
 {
-    double rate = draft->job->search.mutation_rate;
+    double rate = planner->job->search.mutation_rate;
     if (rate == SP_AUTO) {
-        rate = fmax(0.04, 0.4 / (1 + sp_schedule_age(draft->job, &draft->state) / 500));
+        rate = fmax(0.04, 0.4 / (1 + sp_schedule_age(planner->job, &planner->state) / 500));
     }
-    sp_breed_children(draft, terms, rate, true);
-    if (draft->state.stale) {
-        sp_rescore_parents(draft, terms);
+    sp_breed_children(planner, terms, rate, true);
+    if (planner->state.stale) {
+        sp_rescore_parents(planner, terms);
     }
 }
 

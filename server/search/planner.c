@@ -1,23 +1,23 @@
-/* draft.c: adds individuals to a plan, and finds them again once they have driven. */
-#include "server/search/draft.h"
+/* planner.c: adds individuals to a plan, and finds them again once they have driven. */
+#include "server/search/planner.h"
 
 #include <assert.h>
 
 #include "common/memory.h"
 
-sp_individual *sp_draft_add(sp_draft *draft, sp_terms terms, sp_origin origin,
-                            const sp_chromosome *rules, json_t *parents)
+sp_individual *sp_planner_add(sp_planner *planner, sp_terms terms, sp_origin origin,
+                              const sp_chromosome *rules, json_t *parents)
 {
-    sp_plan *plan = draft->plan;
+    sp_plan *plan = planner->plan;
     assert(terms.runs > 0 && terms.runs <= SP_MAX_ROUND_RUNS - plan->runs);
-    if (plan->count == draft->capacity) {
-        draft->capacity = SP_MAX(2 * draft->capacity, 16);
-        plan->individuals = sp_resize(plan->individuals, draft->capacity, sizeof(sp_individual));
+    if (plan->count == planner->capacity) {
+        planner->capacity = SP_MAX(2 * planner->capacity, 16);
+        plan->individuals = sp_resize(plan->individuals, planner->capacity, sizeof(sp_individual));
     }
     sp_individual *individual = &plan->individuals[plan->count];
     *individual = (sp_individual){
         .id = plan->first_id + (int64_t)plan->count,
-        .generation = plan->progress.generations + (draft->state.stage == SP_SEARCHING),
+        .generation = plan->progress.generations + (planner->state.stage == SP_SEARCHING),
         .role = terms.role,
         .origin = sp_origin_names[origin],
         .chromosome = *rules,
@@ -32,25 +32,27 @@ sp_individual *sp_draft_add(sp_draft *draft, sp_terms terms, sp_origin origin,
     return individual;
 }
 
-sp_individual *sp_draft_repeat(sp_draft *draft, sp_terms terms, const sp_member *member)
+sp_individual *sp_planner_repeat(sp_planner *planner, sp_terms terms, const sp_member *member)
 {
     json_t *parents = sp_members_ids(member, 1);
-    sp_individual *individual = sp_draft_add(draft, terms, member->origin, &member->rules, parents);
+    sp_individual *individual =
+        sp_planner_add(planner, terms, member->origin, &member->rules, parents);
     json_decref(parents);
     return individual;
 }
 
-sp_stream sp_draft_stream(const sp_draft *draft, sp_purpose purpose)
+sp_stream sp_planner_stream(const sp_planner *planner, sp_purpose purpose)
 {
-    sp_stream stream = sp_stream_for(draft->job->seed, purpose);
-    stream = sp_stream_branch(stream, (uint64_t)draft->plan->progress.generations);
-    return sp_stream_branch(stream, (uint64_t)draft->state.step * SP_STAGES + draft->state.stage);
+    sp_stream stream = sp_stream_for(planner->job->seed, purpose);
+    stream = sp_stream_branch(stream, (uint64_t)planner->plan->progress.generations);
+    return sp_stream_branch(stream,
+                            (uint64_t)planner->state.step * SP_STAGES + planner->state.stage);
 }
 
-sp_physics sp_draft_physics(const sp_draft *draft)
+sp_physics sp_planner_physics(const sp_planner *planner)
 {
-    bool screening = draft->state.on_twin && draft->state.stage == SP_SEARCHING;
-    return screening ? SP_PHYSICS_KINEMATIC : draft->job->physics;
+    bool screening = planner->state.on_twin && planner->state.stage == SP_SEARCHING;
+    return screening ? SP_PHYSICS_KINEMATIC : planner->job->physics;
 }
 
 int sp_driven_find(sp_driven driven, sp_role role, sp_origin origin, sp_physics physics)
