@@ -1,0 +1,2 @@
+add_executable(bench-crowd crowd.c)
+target_link_libraries(bench-crowd PRIVATE sp_proto)
