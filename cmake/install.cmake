@@ -1,13 +1,12 @@
 # What `cmake --install` installs, and the .deb packages that cpack makes of it. Each component
-# (cli, server, worker) is one package.
+# (cli, server, worker, runmanager) is one package.
 include(GNUInstallDirs)
 
+# All that is installed, and no tests. The Run Manager's own folder has its install rules.
 add_custom_target(programs)
+add_dependencies(programs steerpool_shared steerpool_static)
 
 function(sp_install_program program component)
-  if(NOT TARGET ${program})
-    return()
-  endif()
   add_dependencies(programs ${program})
   install(TARGETS ${program} COMPONENT ${component})
   install(FILES deploy/completion.bash RENAME ${program} COMPONENT ${component}
@@ -50,7 +49,7 @@ sp_install_program(steerpool-worker worker)
 sp_install_service(worker)
 
 set(CPACK_GENERATOR DEB)
-set(CPACK_COMPONENTS_ALL cli server worker)
+set(CPACK_COMPONENTS_ALL cli server worker runmanager)
 set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
@@ -72,4 +71,9 @@ set(CPACK_DEBIAN_SERVER_DESCRIPTION "The coordinator, which keeps and breeds the
 set(CPACK_DEBIAN_SERVER_PACKAGE_RECOMMENDS postgresql) # Its database may be on another machine.
 set(CPACK_DEBIAN_WORKER_PACKAGE_NAME steerpool-worker)
 set(CPACK_DEBIAN_WORKER_DESCRIPTION "The worker, which drives simulated vehicles for a coordinator.")
+set(CPACK_DEBIAN_RUNMANAGER_PACKAGE_NAME libsteerpool-dev)
+set(CPACK_DEBIAN_RUNMANAGER_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_RUNMANAGER_DESCRIPTION "The Run Manager, a library that makes a game a worker.")
+set(CPACK_DEBIAN_RUNMANAGER_PACKAGE_SUGGESTS # For linking it statically.
+    "libjansson-dev, libuv1-dev, libgnutls28-dev, nettle-dev")
 include(CPack)

@@ -49,7 +49,6 @@ class Postgres:
 
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="steerpool-test-"))
-        self.port = free_port()
         self._names = (f"test_{number}" for number in itertools.count(1))
         self._launcher = ["setpriv", "--pdeathsig=QUIT"]
         if os.geteuid() == 0:
@@ -58,6 +57,7 @@ class Postgres:
         initdb = self._spawn("initdb", "--no-sync", "--username=steerpool", "--auth=trust",
                              "--encoding=UTF8", "--locale=C")
         assert initdb.wait() == 0, initdb.log()
+        self.port = free_port()
         self.start()
 
     def _spawn(self, name: str, *arguments: str) -> Process:
