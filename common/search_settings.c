@@ -181,5 +181,6 @@ int sp_search_settings_read(sp_job *job, sp_fields *job_fields)
 
     sp_fields validation = sp_field_object(job_fields, "validation");
     job->search.validation_runs = read_whole(&validation, "runs", 100, 2, MAX_RUNS);
+    sp_field(&validation, "courses"); /* Read with the job's course. */
     return sp_fields_close(&validation);
 }

@@ -6,6 +6,7 @@
 #include "common/chromosome.h"
 #include "common/fitness.h"
 #include "common/memory.h"
+#include "common/random.h"
 #include "worker/sim/sim.h"
 
 typedef struct objective {
@@ -16,6 +17,7 @@ typedef struct objective {
 objective *objective_open(const char *job_text);
 int objective_score(objective *self, const char *digits, const uint64_t *seeds, size_t count,
                     size_t runs_each, double *fitness);
+uint64_t objective_held_out_seed(const objective *self);
 void objective_close(objective *self);
 
 /* NULL if the job is refused. */
@@ -70,6 +72,11 @@ int objective_score(objective *self, const char *digits, const uint64_t *seeds, 
     free(runs);
     free(rules);
     return status;
+}
+
+uint64_t objective_held_out_seed(const objective *self)
+{
+    return sp_held_out_seed(self->job->seed);
 }
 
 void objective_close(objective *self)

@@ -3,7 +3,7 @@
  *     bench-trainer JOB_JSON [RUNS]...
  *
  * prints a line of JSON for each budget, in rising order: the champion that the job would have had
- * with that as its stop.runs, and all that it would have cost. Without one, the job's stop holds.
+ * with that as its stop.runs, and its cost up to validation. Without one, the job's stop holds.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,6 +25,7 @@ typedef struct costs {
     int64_t runs[SP_PHYSICS_COUNT];
     int64_t rounds;
     double cpu_s;
+    double wall_s;
     double planning_s; /* The part that a server would spend on breeding and on storing plans. */
 } costs;
 
@@ -33,9 +34,26 @@ typedef struct results {
     sp_score *scores;
 } results;
 
-static double cpu_now_s(void)
+typedef struct moment {
+    double cpu_s;
+    double wall_s;
+} moment;
+
+static moment now(void)
 {
-    return (double)clock() / CLOCKS_PER_SEC;
+    struct timespec wall;
+    clock_gettime(CLOCK_MONOTONIC, &wall);
+    return (moment){(double)clock() / CLOCKS_PER_SEC,
+                    (double)wall.tv_sec + 1e-9 * (double)wall.tv_nsec};
+}
+
+/* Returns the CPU time that it added. */
+static double charge_since(moment began, costs *spent)
+{
+    moment ended = now();
+    spent->cpu_s += ended.cpu_s - began.cpu_s;
+    spent->wall_s += ended.wall_s - began.wall_s;
+    return ended.cpu_s - began.cpu_s;
 }
 
 static void check(const trainer *self, int status)
@@ -54,7 +72,7 @@ static void keep_totals(void *context, size_t run, const sp_mileage *totals, con
 
 static results drive(trainer *self, const sp_plan *plan, costs *spent)
 {
-    double began_s = cpu_now_s();
+    moment began = now();
     results out = {sp_alloc(plan->runs, sizeof(sp_mileage)),
                    sp_alloc(plan->count, sizeof(sp_score))};
     sp_run *runs = sp_alloc(plan->runs, sizeof *runs);
@@ -84,19 +102,19 @@ static results drive(trainer *self, const sp_plan *plan, costs *spent)
     }
     free(runs);
     spent->rounds++;
-    spent->cpu_s += cpu_now_s() - began_s;
+    charge_since(began, spent);
     return out;
 }
 
 static sp_plan *advance(trainer *self, const sp_plan *plan, results driven, costs *spent)
 {
-    double began_s = cpu_now_s();
-    sp_outcome outcome = {.runs = driven.totals, .scores = driven.scores, .seconds = spent->cpu_s};
+    moment began = now();
+    sp_outcome outcome = {.runs = driven.totals, .scores = driven.scores, .seconds = spent->wall_s};
     sp_plan *next;
     check(self, sp_search_advance(self->job, plan, &outcome, &next, &self->err));
     json_decref(sp_plan_to_json(next));
-    spent->planning_s += cpu_now_s() - began_s;
-    spent->cpu_s += cpu_now_s() - began_s;
+    double planning_s = charge_since(began, spent);
+    spent->planning_s += planning_s;
     if (next->note[0] != '\0') {
         fprintf(stderr, "bench-trainer: %s\n", next->note);
     }
@@ -131,8 +149,8 @@ static void finish(trainer *self, sp_plan *first, costs spent)
     json_t *line = sp_json_pack(
         "{s:I, s:I, s:I, s:I, s:f, s:f, s:f, s:O, s:O, s:O?}", "search_runs", (json_int_t)end->runs,
         "runs", (json_int_t)(runs[SP_PHYSICS_ODE] + runs[SP_PHYSICS_KINEMATIC]), "ode_runs",
-        (json_int_t)spent.runs[SP_PHYSICS_ODE], "rounds", (json_int_t)spent.rounds, "cpu_s",
-        before_validation.cpu_s, "validated_cpu_s", spent.cpu_s, "planning_s", spent.planning_s,
+        (json_int_t)runs[SP_PHYSICS_ODE], "rounds", (json_int_t)spent.rounds, "cpu_s",
+        before_validation.cpu_s, "wall_s", before_validation.wall_s, "planning_s", spent.planning_s,
         "champion", end->champion, "baseline", end->baseline, "twin", end->twin);
     json_dumpf(line, stdout, 0);
     putchar('\n');
