@@ -30,7 +30,7 @@ def start_service(pool: Pool, workers: int = 2) -> Server:
     return server
 
 
-def watch(job: Job, done: Callable[[Any], bool], every_s: float = 0.1) -> Any:
+def watch(job: Job, done: Callable[[Any], object], every_s: float = 0.1) -> Any:
     """Asks no more often than `train` does, since asking costs the server a commit."""
     while not done(status := job.status()):
         assert status["state"] == "running", status

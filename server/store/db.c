@@ -217,10 +217,8 @@ static void finish_batch(sp_db *db)
         db->retry_ms = sp_batch_length(&db->sent) > 0 ? FIRST_RETRY_MS : db->retry_ms;
         db->commits++;
     }
-    db->holds++; /* A callback may close us. */
     sp_batch_end(&db->sent, NULL);
     schedule(db);
-    release(db);
 }
 
 static void take_result(sp_db *db, PGresult *result)

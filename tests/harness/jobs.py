@@ -16,7 +16,7 @@ def small_job(generations: int = 6, **fields: Any) -> dict[str, Any]:
 
 
 def external_job(**fields: Any) -> dict[str, Any]:
-    return small_job(**{"physics": "external", **fields})
+    return {**small_job(**fields), "physics": "external"}
 
 
 def undisturbed(pool: Pool, spec: dict[str, Any]) -> dict[str, Any]:

@@ -13,8 +13,9 @@ RELEASES = sorted((ROOT / "tests/service/releases").glob("*.sql"))
 
 
 def dump(pool, database):
-    lines = pool.execute(postgres_program("pg_dump"), "--no-owner", database.url).stdout.splitlines()
-    return [line for line in lines if not line.startswith(("\\restrict", "\\unrestrict"))]
+    text = pool.execute(postgres_program("pg_dump"), "--no-owner", database.url).stdout
+    return [line for line in text.splitlines()
+            if not line.startswith(("\\restrict", "\\unrestrict"))]
 
 
 def test_a_database_of_a_newer_schema_is_refused_untouched(pool):
