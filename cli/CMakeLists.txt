@@ -1,4 +1,5 @@
 pkg_check_modules(curl REQUIRED IMPORTED_TARGET libcurl gnutls)
+pkg_check_modules(maps REQUIRED IMPORTED_TARGET libpng yaml-0.1)
 
 # The table of commands follows from the files in commands/.
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
@@ -12,5 +13,5 @@ ${declarations}const sp_subcommand *const sp_subcommands[] = {${entries}NULL};\n
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(steerpool ${sources} ${CMAKE_CURRENT_BINARY_DIR}/subcommands.c)
-target_link_libraries(steerpool PRIVATE sp_common sp_os PkgConfig::curl
+target_link_libraries(steerpool PRIVATE sp_common sp_os PkgConfig::curl PkgConfig::maps
   $<TARGET_NAME_IF_EXISTS:sp_sim> $<TARGET_NAME_IF_EXISTS:sp_external>)

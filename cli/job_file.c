@@ -6,6 +6,7 @@
 #include "cli/job_paths.h"
 #include "cli/job_settings.h"
 #include "common/memory.h"
+#include "worker/sim/sim.h"
 
 static int apply_settings(json_t *job, const sp_options *options, bool parts, sp_error *err)
 {
@@ -67,11 +68,13 @@ static int complete(const char *path, json_t *written, const sp_options *options
     if (apply_settings(file->given, options, false, err) < 0) {
         return err->code;
     }
-    if (sp_job_resolve_start(file->given, origin, err) < 0 || check_size(file->given, err) < 0 ||
+    /* A setting may have named an image, or courses to validate on. */
+    if (sp_job_resolve_parts(file->given, origin, err) < 0 ||
+        sp_job_resolve_start(file->given, origin, err) < 0 || check_size(file->given, err) < 0 ||
         sp_job_read(file->given, &file->job, err) < 0) {
         return name_source(path, written, options, err);
     }
-    return 0;
+    return sp_sim_check(file->job, err) < 0 ? sp_fail_at(err, "%s", path) : 0;
 }
 
 int sp_job_file_load(const char *path, const sp_options *options, sp_job_file *file, sp_error *err)

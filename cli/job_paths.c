@@ -4,6 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/course_files.h"
+#include "cli/ros_map.h"
 #include "common/builtin.h"
 #include "common/job.h"
 #include "common/memory.h"
@@ -45,7 +47,7 @@ json_t *sp_name_of_file(const char *path, size_t max_bytes)
 }
 
 /* A path that was written on Windows has backslashes; they stay only if such a file exists. */
-static void locate(const char *origin, const char *written, sp_buffer *path)
+void sp_path_locate(const char *origin, const char *written, sp_buffer *path)
 {
     size_t folder_size = written[0] == '/' ? 0 : (size_t)(basename(origin) - origin);
     sp_buffer_add(path, origin, folder_size);
@@ -60,7 +62,7 @@ static void locate(const char *origin, const char *written, sp_buffer *path)
 /* A bare word that no file is named is left alone: the job's reader says what it might be. */
 static bool find_file(const char *origin, const char *written, sp_buffer *path)
 {
-    locate(origin, written, path);
+    sp_path_locate(origin, written, path);
     return strpbrk(written, "./\\") != NULL || (*written != '\0' && access(path->data, F_OK) == 0);
 }
 
@@ -74,7 +76,9 @@ const char *sp_part_path(const json_t *part, const char *kind)
 /* A file that builds on nothing is a whole description, which a name marks it as. */
 static int load_part(const char *kind, const char *path, json_t **part, sp_error *err)
 {
-    if (sp_object_load(path, part, err) < 0) {
+    if (strcmp(kind, "course") == 0 && sp_is_ros_map_path(path)) {
+        *part = sp_json_pack("{s:o}", "map", sp_json_text(basename(path)));
+    } else if (sp_object_load(path, part, err) < 0) {
         return err->code;
     }
     json_t *carried = strcmp(kind, "controller") == 0 ? sp_rules_json_controller(*part) : NULL;
@@ -88,6 +92,14 @@ static int load_part(const char *kind, const char *path, json_t **part, sp_error
     return 0;
 }
 
+/* A copy in which a course's images have been read. */
+static int copy_part(const json_t *part, const char *kind, const char *origin, json_t **copy,
+                     sp_error *err)
+{
+    *copy = sp_must(json_deep_copy(part));
+    return strcmp(kind, "course") == 0 ? sp_course_resolve_files(*copy, origin, err) : 0;
+}
+
 static int resolve(const json_t *part, const char *kind, const char *origin, int depth,
                    json_t **resolved, sp_error *err)
 {
@@ -97,7 +109,7 @@ static int resolve(const json_t *part, const char *kind, const char *origin, int
     int status = 0;
     *resolved = NULL;
     if (written == NULL || !find_file(origin, written, &path)) {
-        *resolved = sp_must(json_deep_copy(part));
+        status = copy_part(part, kind, origin, resolved, err);
     } else if (depth == MAX_BASES) {
         status = sp_fail(err, SP_EINPUT,
                          "%s: more than %d files build on one another; do they form a circle?",
@@ -105,10 +117,15 @@ static int resolve(const json_t *part, const char *kind, const char *origin, int
     } else if ((status = load_part(kind, path.data, &loaded, err)) == 0 &&
                (status = resolve(loaded, kind, path.data, depth + 1, resolved, err)) == 0 &&
                json_is_object(part)) {
-        json_t *overrides = sp_must(json_deep_copy(part));
+        json_t *overrides;
+        status = copy_part(part, kind, origin, &overrides, err);
         json_object_del(overrides, "base");
         sp_json_overlay(*resolved, overrides);
         json_decref(overrides);
+    }
+    if (status < 0) {
+        json_decref(*resolved);
+        *resolved = NULL;
     }
     json_decref(loaded);
     sp_buffer_free(&path);
@@ -121,12 +138,24 @@ int sp_part_resolve(const json_t *part, const char *kind, const char *origin, js
     return resolve(part, kind, origin, 0, resolved, err);
 }
 
+static int resolve_courses(json_t *courses, const char *key, const char *origin, sp_error *err)
+{
+    for (size_t i = 0; i < json_array_size(courses); i++) {
+        json_t *resolved;
+        if (sp_part_resolve(json_array_get(courses, i), "course", origin, &resolved, err) < 0) {
+            return sp_fail_at(err, "%s.%zu", key, i);
+        }
+        json_array_set_new(courses, i, resolved);
+    }
+    return 0;
+}
+
 int sp_job_resolve_parts(json_t *job, const char *origin, sp_error *err)
 {
     static const char *const kinds[] = {"vehicle", "course", "controller"};
-    json_t *resolved;
     for (size_t i = 0; i < SP_COUNT(kinds); i++) {
         const json_t *part = json_object_get(job, kinds[i]);
+        json_t *resolved;
         if (part == NULL) {
             continue;
         }
@@ -135,14 +164,10 @@ int sp_job_resolve_parts(json_t *job, const char *origin, sp_error *err)
         }
         sp_json_set(job, kinds[i], resolved);
     }
-    json_t *courses = json_object_get(json_object_get(job, "validation"), "courses");
-    for (size_t i = 0; i < json_array_size(courses); i++) {
-        if (sp_part_resolve(json_array_get(courses, i), "course", origin, &resolved, err) < 0) {
-            return sp_fail_at(err, "validation.courses.%zu", i);
-        }
-        json_array_set_new(courses, i, resolved);
-    }
-    return 0;
+    json_t *held_out = json_object_get(json_object_get(job, "validation"), "courses");
+    return resolve_courses(json_object_get(job, "course"), "course", origin, err) < 0
+               ? err->code
+               : resolve_courses(held_out, "validation.courses", origin, err);
 }
 
 static int read_controller(const json_t *job, sp_controller *controller, sp_error *err)

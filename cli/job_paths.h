@@ -11,6 +11,9 @@ int sp_object_load(const char *path, json_t **object, sp_error *err);
 /* The file's name without its folder and extension, as a new JSON string. */
 json_t *sp_name_of_file(const char *path, size_t max_bytes);
 
+/* Appends to *path, which is empty, where a written path leads. */
+void sp_path_locate(const char *origin, const char *written, sp_buffer *path);
+
 /* The path that a vehicle, course or controller is or builds on, or NULL. Borrowed from `part`. */
 const char *sp_part_path(const json_t *part, const char *kind);
 

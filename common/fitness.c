@@ -13,10 +13,21 @@ double sp_fitness(const sp_fitness_settings *weights, double crash_rating, doubl
     return weights->crash_weight * crash_rating + weights->speed_weight * (1 - speed / top_speed);
 }
 
-/* A run that ended early is judged over its full length, so giving up gains nothing. */
+double sp_race_fitness(const sp_course *course, const sp_mileage *run, double left_m)
+{
+    if (run->ending == SP_ARRIVED) {
+        return run->time_s;
+    }
+    return (run->ending == SP_DRIVING ? run->time_s : course->run_s) + left_m;
+}
+
+/* A run that ended early is judged over its full length, so giving up gains nothing. In traffic
+ * the totals are summed over the vehicles, and so is this. */
 static double judged_s(const sp_job *job, const sp_mileage *run)
 {
-    return run->ending == SP_DRIVING ? run->time_s : job->course.run_s;
+    bool is_cut_short =
+        run->ending != SP_DRIVING && !(run->ending == SP_ARRIVED && job->course.is_race);
+    return (is_cut_short ? job->course.run_s : run->time_s) * job->course.vehicles;
 }
 
 double sp_run_fitness(const sp_job *job, const sp_mileage *run)
@@ -128,19 +139,22 @@ int sp_mileage_check(const sp_job *job, const sp_mileage *run, sp_error *err)
     if (job->physics == SP_PHYSICS_EXTERNAL) {
         return 0; /* Another's world may allow anything. */
     }
-    if (run->has_fitness) {
-        return sp_fail(err, SP_EINPUT, "only an outside simulator has a fitness of its own");
+    if (run->has_fitness && !job->course.is_race) {
+        return sp_fail(err, SP_EINPUT,
+                       "only a race or an outside simulator has a fitness of its own");
     }
     if (run->time_s > job->course.run_s + 1) {
         return sp_fail(err, SP_EINPUT, "%g s driven in a run of %g s", run->time_s,
                        job->course.run_s);
     }
     /* The bounds are loose: a vehicle may roll downhill, or be thrown by a collision. */
-    double reach_m = 10 * job->course.top_speed_kmh / KMH_PER_MPS * run->time_s + 100;
+    int vehicles = job->course.vehicles;
+    double fastest_mps = fmax(10 * job->course.top_speed_kmh / KMH_PER_MPS, 50);
+    double reach_m = (fastest_mps * run->time_s + 100) * vehicles;
     if (run->distance_m > reach_m) {
         return sp_fail(err, SP_EINPUT, "%g m driven in %g s", run->distance_m, run->time_s);
     }
-    if (fabs(run->progress_m) > 1.01 * run->distance_m + 10) {
+    if (fabs(run->progress_m) > 1.01 * run->distance_m + 10 * vehicles) {
         return sp_fail(err, SP_EINPUT, "%g m gained in %g m driven", run->progress_m,
                        run->distance_m);
     }

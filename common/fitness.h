@@ -7,6 +7,10 @@
 double sp_fitness(const sp_fitness_settings *weights, double crash_rating, double speed,
                   double top_speed);
 
+/* Equation 12.2 of Gerdelan's thesis (2011), as its text gives it: the time, which is all of the
+ * course's for a run that ends without arriving, plus the metres left. */
+double sp_race_fitness(const sp_course *course, const sp_mileage *run, double left_m);
+
 /* For a run that is still driving, the partial fitness: that of its legs so far. */
 double sp_run_fitness(const sp_job *job, const sp_mileage *run);
 

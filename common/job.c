@@ -113,7 +113,7 @@ int sp_job_read(const json_t *given, sp_job **job, sp_error *err)
     read->name = read_name(&fields);
     read->seed = (uint64_t)sp_field_whole(&fields, "seed", 1, 0, SP_JSON_MAX_WHOLE);
     read_physics_and_vehicle(read, &fields);
-    sp_course_read(&read->course, &fields, "course");
+    sp_job_read_courses(read, &fields);
     sp_controller_read(&read->controller, &fields, "controller");
     sp_chromosome_field(&fields, "start", &read->controller, &read->controller.start, &read->start);
     read->fitness = read_fitness(sp_field_object(&fields, "fitness"));
@@ -137,6 +137,7 @@ void sp_job_free(sp_job *job)
     if (job != NULL) {
         json_decref(job->spec);
         free(job->injections);
+        free(job->courses);
         free(job);
     }
 }

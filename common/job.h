@@ -6,7 +6,8 @@
 #include "common/vehicle.h"
 
 enum {
-    SP_MAX_NAME = 100, /* Bytes in the name of a job, a simulator or a worker. */
+    SP_MAX_COURSES = 16, /* To train on, and as many again to validate on. */
+    SP_MAX_NAME = 100,   /* Bytes in the name of a job, a simulator or a worker. */
     SP_MAX_INJECTIONS = 1000,
     SP_MAX_JOB_BYTES = 1 << 20 /* Of a job's JSON, with its vehicle, course and controller. */
 };
@@ -46,13 +47,26 @@ typedef struct sp_injection {
     sp_chromosome chromosome;
 } sp_injection;
 
+/* A length that is 0 follows from the vehicle and the course. */
+typedef struct sp_planner_settings {
+    bool is_on;
+    double cell_m;
+    double lookahead_m;
+    double berth_m; /* Kept from obstacles where there is room. */
+    double slope_weight;
+} sp_planner_settings;
+
 typedef struct sp_job {
     json_t *spec;     /* Owned: the job with every default filled in, as it is stored and sent. */
     const char *name; /* This and the other pointers are borrowed from `spec`. */
     uint64_t seed;
     sp_physics physics;
     sp_vehicle vehicle;
-    sp_course course;
+    sp_course course;      /* The first. All have its run_s, top speed, vehicles and is_race. */
+    sp_course *courses;    /* Owned: those to train on, and then those to validate on. */
+    size_t course_count;   /* To train on. */
+    size_t held_out_count; /* To validate on; 0 for the same ones. */
+    sp_planner_settings planner;
     sp_controller controller;
     sp_chromosome start; /* The first parent, and the baseline. */
     sp_fitness_settings fitness;
@@ -73,3 +87,12 @@ int sp_job_read(const json_t *given, sp_job **job, sp_error *err);
 int sp_job_amend(const sp_job *stored, const json_t *given, sp_job **job, sp_error *err);
 
 void sp_job_free(sp_job *job);
+
+/* The index in job->courses of the one that a run drives. A series of runs takes them in turn. */
+size_t sp_job_course_of(const sp_job *job, uint64_t seed);
+
+/* Why a kinematic twin cannot stand in for ODE in this job's search, or NULL if it may. */
+const char *sp_twin_unfit(const sp_job *job);
+
+/* For sp_job_read: the courses and the planner. */
+int sp_job_read_courses(sp_job *job, sp_fields *fields);

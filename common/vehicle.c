@@ -114,7 +114,15 @@ static void read_chassis(sp_chassis *chassis, sp_fields *fields, size_t min_whee
 
 static void read_steering(sp_steering *steering, sp_fields fields)
 {
-    steering->limit_rad = sp_field_number(&fields, "limit_rad", 0.6, 0.01, 1.5);
+    static const char *const kinds[] = {"wheels", "skid"};
+    steering->skids = sp_field_choice(&fields, "kind", 0, kinds, SP_COUNT(kinds)) == 1;
+    if (steering->skids) {
+        steering->curvature_per_m =
+            sp_field_number(&fields, "curvature_per_m", SP_REQUIRED, 0.001, 100);
+        sp_field(&fields, "limit_rad"); /* It may come with a wheeled base. */
+    } else {
+        steering->limit_rad = sp_field_number(&fields, "limit_rad", 0.6, 0.01, 1.5);
+    }
     steering->full_steer_s = sp_field_number(&fields, "full_steer_s", 2, 0.05, 600);
     steering->torque_nm = sp_field_number(&fields, "torque_nm", 2000, 0.001, 1e8);
     sp_fields_close(&fields);
@@ -197,6 +205,49 @@ static void read_drag(sp_vehicle *vehicle, sp_fields fields)
     sp_fields_close(&fields);
 }
 
+static int count_steered(const sp_chassis *chassis)
+{
+    int count = 0;
+    for (int i = 0; i < chassis->wheel_count; i++) {
+        count += chassis->wheels[i].steer != 0;
+    }
+    return count;
+}
+
+static void read_trailer(sp_chassis *trailer, sp_fields fields)
+{
+    read_chassis(trailer, &fields, 1);
+    if (count_steered(trailer) > 0) {
+        sp_field_fail(&fields, "wheels", "those of a trailer cannot steer");
+    }
+    sp_field_numbers(&fields, "hitch_m", trailer->hitch_m, 3, -100, 100);
+    sp_field_numbers(&fields, "coupling_m", trailer->coupling_m, 3, -100, 100);
+    sp_fields_close(&fields);
+}
+
+static void check_controls(const sp_vehicle *vehicle, sp_fields *fields)
+{
+    const sp_chassis *chassis = &vehicle->chassis[0];
+    int left = 0;
+    int right = 0;
+    for (int i = 0; i < chassis->wheel_count; i++) {
+        left += chassis->wheels[i].at_m[1] > 0;
+        right += chassis->wheels[i].at_m[1] < 0;
+    }
+    if (left == 0 || right == 0) {
+        sp_field_fail(fields, "wheels", "it would fall over: it needs some on either side");
+    } else if (!vehicle->steering.skids && count_steered(chassis) == 0) {
+        sp_field_fail(fields, "wheels",
+                      "none of them steers; give some a \"steer\", or set steering.kind to skid");
+    } else if (vehicle->steering.skids &&
+               (count_steered(chassis) > 0 || left + right < chassis->wheel_count)) {
+        sp_field_fail(fields, "wheels",
+                      "with skid steering each must be on one side, and none can have a \"steer\"");
+    } else if (chassis->brake_force_n == 0) {
+        sp_field_fail(fields, "brakes", "it could never stop; give it a force_n");
+    }
+}
+
 static void read_mechanics(sp_vehicle *vehicle, sp_fields *fields)
 {
     vehicle->chassis_count = 1;
@@ -206,6 +257,12 @@ static void read_mechanics(sp_vehicle *vehicle, sp_fields *fields)
     read_transmission(&vehicle->drivetrain, sp_field_object(fields, "transmission"),
                       vehicle->chassis[0].wheel_count);
     read_drag(vehicle, sp_field_object(fields, "drag"));
+    size_t trailers = sp_field_list(fields, "trailers", 0, SP_MAX_TRAILERS);
+    for (size_t i = 0; i < trailers; i++) {
+        read_trailer(&vehicle->chassis[vehicle->chassis_count++],
+                     sp_field_item(fields, "trailers", i));
+    }
+    check_controls(vehicle, fields);
 }
 
 int sp_vehicle_read(sp_vehicle *vehicle, sp_fields *job, const char *key, const char *fallback)

@@ -9,9 +9,10 @@ void sp_plain_init(sp_plain *plain, const sp_job *job, const sp_chromosome *rule
 {
     *plain = (sp_plain){.controller = &job->controller, .rules = rules};
     sp_model_init(&plain->model, job, &job->course);
-    sp_layout_init(&plain->layout, &job->course);
-    sp_index_init(&plain->index, &plain->layout,
-                  plain->model.sight_m + sp_shape_reach(&plain->model.outline));
+    sp_error unused; /* The arena is within every limit. */
+    sp_layout_init(&plain->layout, &job->course, &unused);
+    float range_m = plain->model.sight_m + sp_shape_reach(&plain->model.outline);
+    sp_index_init(&plain->index, &plain->layout, range_m, range_m);
 }
 
 void sp_plain_free(sp_plain *plain)
@@ -25,7 +26,7 @@ static sp_point draw_clear(sp_plain *plain, const sp_point *from)
 {
     const sp_course *course = plain->layout.course;
     for (;;) {
-        sp_shape room = sp_disc(sp_draw_point(&plain->draws, course), 0);
+        sp_shape room = sp_disc(sp_draw_point(&plain->draws, plain->layout.area), 0);
         bool fits = from == NULL || (sp_distance(room.at, *from) >= course->waypoint_spacing_m[0] &&
                                      sp_distance(room.at, *from) <= course->waypoint_spacing_m[1]);
         sp_cell cell = sp_index_cell(&plain->index, room.at);
@@ -195,7 +196,7 @@ static void drive(sp_plain *plain, const sp_motion *motion)
         sp_plain_steer(plain);
         float speed = plain->speed_mps;
         speed += clamp(plain->pace * plain->model.top_speed_mps - speed,
-                       -motion->braking_mps2 * SP_STEP_S, motion->acceleration_mps2 * SP_STEP_S);
+                       -motion->braking_mps2 * SP_STEP_S, motion->acceleration_mps2[0] * SP_STEP_S);
         float sharpest =
             SP_MIN(motion->grip_mps2 / (speed * speed + 1e-4F), motion->curvature_per_m);
         float swing = motion->curvature_rate_per_m_s * SP_STEP_S;

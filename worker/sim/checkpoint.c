@@ -20,18 +20,33 @@ typedef struct saved_car {
     sp_journey journey;
 } saved_car;
 
+size_t sp_checkpoint_max_vehicles(const sp_vehicle *vehicle, size_t post_count)
+{
+    size_t others = SP_PACKED_RUN_SIZE + post_count * sizeof(sp_saved_post) + sizeof(uint64_t);
+    return (SP_MAX_CHECKPOINT_BYTES - others) / (sizeof(saved_car) + sp_rig_saved_size(vehicle));
+}
+
+static uint64_t hash_member(uint64_t hash, const json_t *object, const char *key)
+{
+    const json_t *value = json_object_get(object, key);
+    if (value == NULL) {
+        return sp_mix(hash);
+    }
+    char *text = sp_must(json_dumps(value, JSON_COMPACT | JSON_SORT_KEYS | JSON_ENCODE_ANY));
+    hash = sp_hash(hash, text, strlen(text));
+    free(text);
+    return hash;
+}
+
 uint64_t sp_checkpoint_identity(const sp_job *job, sp_physics physics)
 {
-    static const char *const parts[] = {"vehicle", "course", "controller", "fitness"};
+    static const char *const parts[] = {"vehicle", "course", "controller", "planner", "fitness"};
     const uint64_t versions[] = {SP_MODEL_VERSION, SP_REFERENCE_HASH, physics};
     uint64_t hash = sp_hash(0, versions, sizeof versions);
     for (size_t i = 0; i < SP_COUNT(parts); i++) {
-        char *text = sp_must(json_dumps(json_object_get(job->spec, parts[i]),
-                                        JSON_COMPACT | JSON_SORT_KEYS | JSON_ENCODE_ANY));
-        hash = sp_hash(hash, text, strlen(text));
-        free(text);
+        hash = hash_member(hash, job->spec, parts[i]);
     }
-    return hash;
+    return hash_member(hash, json_object_get(job->spec, "validation"), "courses");
 }
 
 uint64_t sp_checkpoint_seal(uint64_t identity, const sp_run *run, const void *bytes, size_t size)
@@ -76,14 +91,14 @@ static bool load_car(const sp_engine *engine, sp_car *car, const char *bytes)
         car->pack->lasting_rows[row][car->lane] = saved.lasting[row];
     }
     car->journey = saved.journey;
-    car->pack->aim_reach_m[car->lane] = (float)engine->course->reach_m;
 
     sp_point heading = sp_pack_body(car->pack, car->lane, engine->model.outline).axis;
     float deepest_m = car->pack->now.deepest_m[car->lane];
     return fabsf(sp_dot(heading, heading) - 1) < 0.01F && deepest_m >= 0 &&
            deepest_m <= engine->model.margin_m &&
            fabsf(car->pack->now.speed_mps[car->lane]) < 1000 && is_modest(saved.journey.goal.x) &&
-           is_modest(saved.journey.goal.y) && is_modest(saved.journey.goal_distance_m);
+           is_modest(saved.journey.goal.y) && is_modest(saved.journey.goal_distance_m) &&
+           is_modest(saved.journey.way.from.x) && is_modest(saved.journey.way.from.y);
 }
 
 static bool load_totals(const sp_engine *engine, sp_seat *seat, const char *bytes)

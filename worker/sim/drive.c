@@ -1,4 +1,5 @@
 /* drive.c: takes a batch of runs through their legs, refilling each seat as its run ends. */
+#include "common/fitness.h"
 #include "common/memory.h"
 #include "worker/sim/engine.h"
 
@@ -43,6 +44,17 @@ static void finish_leg(sp_engine *engine, sp_seat *seat)
     if (totals->ending == SP_DRIVING && seat->steps == engine->model.run_steps) {
         totals->ending = SP_TIME_UP;
     }
+    if (engine->course->is_race) {
+        totals->has_fitness = true;
+        totals->fitness = sp_race_fitness(engine->course, totals, sp_route_left_m(engine, cars));
+    }
+}
+
+static void clear_course(sp_engine *engine, const sp_seat *seat)
+{
+    if (engine->world != NULL) {
+        sp_world_reset(engine->world, seat->jitter);
+    }
 }
 
 static void take_seat(sp_engine *engine, sp_seat *seat, const sp_run *run)
@@ -50,7 +62,10 @@ static void take_seat(sp_engine *engine, sp_seat *seat, const sp_run *run)
     sp_car *cars = &engine->cars[seat->first_car];
     seat->run = run;
     seat->must_report = false;
+    seat->jitter = sp_layout_jitter(run->seed);
+    clear_course(engine, seat);
     if (!sp_checkpoint_load(engine, seat)) {
+        clear_course(engine, seat);
         seat->totals = (sp_mileage){0};
         seat->steps = 0;
         for (int i = 0; i < engine->cars_per_seat; i++) {
@@ -182,7 +197,9 @@ void sp_engine_drive(sp_sim *sim, const sp_run *runs, size_t count, const sp_wat
     for (int i = 0; i < engine->seat_count; i++) {
         refill(&b, &engine->seats[i]);
     }
-    int stretch = SP_MAX(STEPS_BETWEEN_WISHES / engine->cars_per_seat, 1);
+    int stretch = SP_MAX(STEPS_BETWEEN_WISHES /
+                             (engine->world != NULL ? engine->cars_per_seat : engine->pack_count),
+                         1);
     for (bool going = true; going && b.seated > 0;) {
         int driven = 0;
         for (int i = 0; i < stretch && b.seated > 0; i++) {

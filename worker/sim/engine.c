@@ -1,4 +1,4 @@
-/* engine.c: opens and closes the built-in simulation. */
+/* engine.c: opens and closes the simulation of one course. */
 #include "worker/sim/engine.h"
 
 #include <stdlib.h>
@@ -12,20 +12,27 @@ static void close_engine(sp_sim *sim)
     sp_world_free(engine->world);
     sp_buffer_free(&engine->checkpoint);
     sp_packs_free(engine->packs, (size_t)engine->pack_count);
+    for (int i = 0; i < engine->seat_count * engine->cars_per_seat; i++) {
+        free(engine->cars[i].path.cells);
+    }
+    sp_planner_free(engine->planner);
     free(engine->cars);
     free(engine->seats);
+    sp_crowd_free(&engine->crowd);
+    sp_chart_free(&engine->chart);
     sp_index_free(&engine->index);
     sp_layout_free(&engine->layout);
     free(engine);
 }
 
-static void make_seats(sp_engine *engine, int seat_count, int cars_per_seat)
+static void make_seats(sp_engine *engine)
 {
-    int car_count = seat_count * cars_per_seat;
+    int cars_per_seat = engine->course->vehicles;
     engine->cars_per_seat = cars_per_seat;
-    engine->seat_count = seat_count;
+    engine->seat_count = engine->world != NULL ? 1 : SP_MAX(SP_LANES / cars_per_seat, 1);
+    int car_count = engine->seat_count * cars_per_seat;
     engine->pack_count = (car_count + SP_LANES - 1) / SP_LANES;
-    engine->seats = sp_alloc((size_t)seat_count, sizeof *engine->seats);
+    engine->seats = sp_alloc((size_t)engine->seat_count, sizeof *engine->seats);
     engine->cars = sp_alloc((size_t)car_count, sizeof *engine->cars);
     engine->packs = sp_packs_new((size_t)engine->pack_count);
     for (int i = 0; i < car_count; i++) {
@@ -36,13 +43,31 @@ static void make_seats(sp_engine *engine, int seat_count, int cars_per_seat)
     }
 }
 
-/* How far from a vehicle's middle a shape can matter. Between two boxes the gap can seem narrower
- * than it is, but never by more than a factor of the root of 2. */
-static float range_of(const sp_engine *engine)
+/* Sets how far from a vehicle's middle a shape can matter. */
+static void set_ranges(sp_engine *engine)
 {
-    const sp_shape *outline = &engine->model.outline;
-    float gap_m = (float)SP_MAX(engine->course->sight_m, engine->course->clearance_m);
-    return (gap_m + sp_shape_reach(outline)) * (sp_shape_is_disc(outline) ? 1 : 1.42F);
+    const sp_model *model = &engine->model;
+    const double *post_m = engine->course->posts.size_m;
+    float post_reach_m = (float)(post_m[0] + post_m[1] + post_m[2]) / 2;
+    float spare_m = (float)SP_MAX(engine->course->clearance_m, model->margin_m);
+    float range_m = SP_MAX(model->sight_m + sp_shape_reach(&model->outline),
+                           SP_MAX(model->room_m, post_reach_m) + spare_m);
+    /* Between two boxes the gap can seem narrower than it is, by up to the root of 2. */
+    float box_range_m = sp_shape_is_disc(&model->outline) ? range_m : 1.42F * range_m;
+    sp_index_init(&engine->index, &engine->layout, range_m, box_range_m);
+    engine->model.half_cell_m = engine->index.cell_m / 2;
+    engine->crowd.range_m = box_range_m + SP_MAX(model->room_m, post_reach_m) + 0.05F;
+}
+
+static int ready_course(sp_engine *engine, sp_error *err)
+{
+    if (sp_layout_init(&engine->layout, engine->course, err) == 0) {
+        set_ranges(engine);
+        if (sp_survey(engine, err) == 0) {
+            return 0;
+        }
+    }
+    return sp_fail_at(err, "course %s", engine->course->name);
 }
 
 static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
@@ -54,10 +79,20 @@ static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
     }
     if (vehicle->is_kinematic) {
         engine->model.motion = sp_motion_of_limits(&vehicle->limits);
-    } else if (physics == SP_PHYSICS_KINEMATIC) {
-        return sp_twin_measure(vehicle, engine->model.top_speed_mps, &engine->model.motion, err);
-    } else {
-        engine->world = sp_world_new(vehicle, 1, &engine->index);
+        return 0;
+    }
+    /* ODE has no use for the twin, but the test drive shows up a vehicle that cannot drive. */
+    if (sp_twin_measure(vehicle, engine->model.top_speed_mps, &engine->model.motion, err) < 0) {
+        return sp_fail_at(err, "vehicle");
+    }
+    if (physics == SP_PHYSICS_ODE) {
+        size_t most = sp_checkpoint_max_vehicles(vehicle, engine->layout.post_count);
+        if ((size_t)engine->course->vehicles > most) {
+            return sp_fail(err, SP_EINPUT,
+                           "course %s: vehicles: a checkpoint can hold %zu of this kind under ODE",
+                           engine->course->name, most);
+        }
+        engine->world = sp_world_new(vehicle, engine->course->vehicles, &engine->index);
     }
     return 0;
 }
@@ -65,34 +100,23 @@ static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
 int sp_engine_open(const sp_job *job, const sp_course *course, sp_physics physics,
                    sp_engine **opened, sp_error *err)
 {
-    const sp_kernel *kernel;
-    *opened = NULL;
-    if (sp_kernel_choose(&kernel, err) < 0) {
-        return err->code;
-    }
     sp_engine *engine = sp_alloc(1, sizeof *engine);
     engine->sim = (sp_sim){.drive = sp_engine_drive, .close = close_engine};
     engine->job = job;
     engine->course = course;
     engine->identity = sp_checkpoint_identity(job, physics);
-    engine->kernel = kernel;
-    sp_model_init(&engine->model, job, engine->course);
-    sp_layout_init(&engine->layout, engine->course);
-    sp_index_init(&engine->index, &engine->layout, range_of(engine));
-    engine->model.half_cell_m = engine->index.cell_m / 2;
-    if (ready_vehicle(engine, physics, err) < 0) {
+    sp_model_init(&engine->model, job, course);
+    if (sp_kernel_choose(&engine->kernel, err) < 0 || ready_course(engine, err) < 0 ||
+        ready_vehicle(engine, physics, err) < 0) {
         close_engine(&engine->sim);
+        *opened = NULL;
         return err->code;
     }
-    make_seats(engine, engine->world != NULL ? 1 : SP_LANES, 1);
+    if (job->planner.is_on) {
+        float half_width_m = sp_shape_narrowness(&engine->model.outline);
+        engine->planner = sp_planner_new(&job->planner, &engine->layout, half_width_m);
+    }
+    make_seats(engine);
     *opened = engine;
     return 0;
-}
-
-int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *err)
-{
-    sp_engine *engine;
-    int status = sp_engine_open(job, &job->course, physics, &engine, err);
-    *sim = (sp_sim *)engine;
-    return status;
 }

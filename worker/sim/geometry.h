@@ -19,6 +19,12 @@ typedef struct sp_shape {
     float radius;
 } sp_shape;
 
+/* A rectangle that is lined up with x and y. */
+typedef struct sp_area {
+    sp_point corner; /* Of least x and y. */
+    sp_point size;
+} sp_area;
+
 /* The space between two shapes, and the way for the first to move to widen it. */
 typedef struct sp_gap {
     float width; /* Negative when they overlap. */
@@ -67,6 +73,20 @@ static inline float sp_shape_reach(const sp_shape *shape)
 {
     sp_point corner = {shape->half_length, shape->half_width};
     return sqrtf(sp_dot(corner, corner)) + shape->radius;
+}
+
+/* Half the width of the narrowest way that it can pass through. */
+static inline float sp_shape_narrowness(const sp_shape *shape)
+{
+    return fminf(shape->half_length, shape->half_width) + shape->radius;
+}
+
+static inline sp_area sp_shape_bounds(const sp_shape *shape)
+{
+    sp_point lean = {fabsf(shape->axis.x), fabsf(shape->axis.y)};
+    sp_point half = {shape->half_length * lean.x + shape->half_width * lean.y + shape->radius,
+                     shape->half_length * lean.y + shape->half_width * lean.x + shape->radius};
+    return (sp_area){sp_minus(shape->at, half), {2 * half.x, 2 * half.y}};
 }
 
 /* Exact, except that two boxes that face each other corner to corner seem somewhat closer. */

@@ -11,16 +11,20 @@
 #define MAX_KEPT (1 << 20) /* Entries of all the lists, past which they are forgotten. */
 #define SLACK_M 0.05F      /* More than rounding can amount to. */
 
-void sp_index_init(sp_index *index, const sp_layout *layout, float range_m)
+void sp_index_init(sp_index *index, const sp_layout *layout, float range_m, float box_range_m)
 {
-    *index = (sp_index){.layout = layout, .range_m = range_m + SLACK_M, .used = 1};
+    *index = (sp_index){.layout = layout,
+                        .range_m = range_m + SLACK_M,
+                        .box_range_m = box_range_m + SLACK_M,
+                        .used = 1};
     index->reaches = sp_alloc(layout->shape_count, sizeof *index->reaches);
     sp_point least = layout->shape_count > 0 ? layout->shapes[0].at : (sp_point){0, 0};
     sp_point most = least;
-    for (size_t i = 0; i < layout->shape_count; i++) {
-        sp_point at = layout->shapes[i].at;
-        index->reaches[i] = sp_shape_reach(&layout->shapes[i]);
-        float seen_m = index->reaches[i] + index->range_m;
+    for (uint32_t i = 0; i < layout->shape_count; i++) {
+        sp_shape envelope = sp_layout_envelope(layout, i);
+        sp_point at = envelope.at;
+        index->reaches[i] = sp_shape_reach(&envelope);
+        float seen_m = index->reaches[i] + index->box_range_m;
         least = (sp_point){SP_MIN(least.x, at.x - seen_m), SP_MIN(least.y, at.y - seen_m)};
         most = (sp_point){SP_MAX(most.x, at.x + seen_m), SP_MAX(most.y, at.y + seen_m)};
     }
@@ -58,7 +62,7 @@ static uint32_t make_list(sp_index *index, sp_point middle)
     make_room_for_a_list(index);
     float half_m = index->cell_m / 2;
     sp_shape cell = {.at = middle, .axis = {1, 0}, .half_length = half_m, .half_width = half_m};
-    float seen_m = index->range_m + sp_shape_reach(&cell);
+    float seen_m = index->box_range_m + sp_shape_reach(&cell);
 
     uint32_t start = (uint32_t)index->used;
     uint32_t *list = &index->lists[start];
@@ -67,8 +71,12 @@ static uint32_t make_list(sp_index *index, sp_point middle)
         const sp_shape *shape = &index->layout->shapes[i];
         sp_point offset = sp_minus(shape->at, middle);
         float far_m = seen_m + index->reaches[i];
-        if (sp_dot(offset, offset) <= far_m * far_m &&
-            sp_gap_between(&cell, shape).width <= index->range_m) {
+        if (sp_dot(offset, offset) > far_m * far_m) {
+            continue;
+        }
+        sp_shape envelope = sp_layout_envelope(index->layout, i);
+        if (sp_gap_between(&cell, &envelope).width <=
+            (sp_shape_is_disc(shape) ? index->range_m : index->box_range_m)) {
             list[++count] = i;
         }
     }

@@ -7,12 +7,12 @@
 #include "worker/sim/layout.h"
 
 typedef struct sp_index {
-    const sp_layout *layout; /* Borrowed. */
-    float range_m;
+    const sp_layout *layout;    /* Borrowed. */
+    float range_m, box_range_m; /* For discs, and for all else. */
     float cell_m;
     sp_point corner;
     int columns, rows;
-    float *reaches;   /* Of each shape. */
+    float *reaches;   /* Of each shape, wherever a run puts it. */
     uint32_t *starts; /* Where in `lists` each cell's is, or 0 if it has not been made. */
     uint32_t *lists;  /* Each is its length, and then the shapes' numbers in ascending order. */
     size_t used, capacity;
@@ -24,7 +24,7 @@ typedef struct sp_cell {
     uint32_t count;
 } sp_cell;
 
-void sp_index_init(sp_index *index, const sp_layout *layout, float range_m);
+void sp_index_init(sp_index *index, const sp_layout *layout, float range_m, float box_range_m);
 void sp_index_free(sp_index *index);
 
 /* The cell that holds a finite point. */

@@ -216,10 +216,13 @@ WIDE_INLINE wide next_speed(const sp_model *model, const sp_pack *pack, int g)
 {
     const sp_motion *motion = &model->motion;
     wide speed = ROW(now.speed_mps);
-    wide wanted = (ROW(pace) * model->top_speed_mps - speed) * motion->response_per_s;
-    speed +=
-        wide_clamp(wanted, wide_of(-motion->braking_mps2), wide_of(motion->acceleration_mps2)) *
-        SP_STEP_S;
+    wide share = wide_min(speed * (1 / model->top_speed_mps), wide_of(1));
+    const float *terms = motion->acceleration_mps2;
+    wide pull = terms[0] + share * (terms[1] + share * terms[2]);
+    wide climb = ROW(climb_mps2);
+    wide top_mps = (1 - wide_max(climb, wide_of(0)) * motion->uphill_loss) * model->top_speed_mps;
+    wide wanted = (ROW(pace) * top_mps - speed) * motion->response_per_s;
+    speed += wide_clamp(wanted, -motion->braking_mps2 - climb, pull - climb) * SP_STEP_S;
     return wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
 }
 
@@ -395,7 +398,7 @@ WIDE_INLINE wide_mask tally_group(const sp_model *model, sp_pack *pack, int g)
     ROW(steps_left) -= 1;
     wide_point aim = offset_to(pack, g, ROW(now.aim_x), ROW(now.aim_y));
     return tally_stillness(model, pack, g) |
-           wide_at_most(squared(aim), ROW(aim_reach_m) * ROW(aim_reach_m)) |
+           wide_at_most(squared(aim), ROW(now.aim_reach_m) * ROW(now.aim_reach_m)) |
            wide_at_most(wide_of(model->leg_m), ROW(distance_m)) |
            wide_at_most(ROW(steps_left), wide_of(0));
 }

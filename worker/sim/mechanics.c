@@ -1,5 +1,6 @@
 /* mechanics.c: carries commands from the lanes to ODE, and poses back. */
 #include "common/inference.h"
+#include "common/memory.h"
 #include "worker/sim/engine.h"
 
 static void read_pose(sp_engine *engine, sp_car *car, const sp_rig *rig)
@@ -18,12 +19,12 @@ static void read_pose(sp_engine *engine, sp_car *car, const sp_rig *rig)
     }
     pack->now.speed_mps[lane] = (float)sp_rig_speed_mps(rig);
     pack->now.curvature[lane] = (float)sp_curvature_of_steer(rig->vehicle, &rig->build, rig->steer);
-    if (frame.up.z < sp_cos(engine->course->roll_rad)) {
+    if (engine->cars_per_seat == 1 && frame.up.z < sp_cos(engine->course->roll_rad)) {
         car->seat->totals.ending = SP_ROLLED;
     }
 }
 
-void sp_mechanics_move(sp_engine *engine)
+bool sp_mechanics_move(sp_engine *engine)
 {
     sp_world *world = engine->world;
     for (int i = 0; i < world->rig_count; i++) {
@@ -34,11 +35,39 @@ void sp_mechanics_move(sp_engine *engine)
     }
     if (!sp_world_step(world)) {
         engine->seats->totals.ending = SP_FAILED;
-        sp_fail(&engine->seats->failure, SP_ESIMULATION, SP_UNSTABLE);
-        return;
+        sp_fail(&engine->seats->failure, SP_ESIMULATION, "vehicle: " SP_UNSTABLE);
+        return false;
     }
     for (int i = 0; i < world->rig_count; i++) {
         read_pose(engine, &engine->cars[i], &world->rigs[i]);
         sp_car_look_around(engine, &engine->cars[i]);
+    }
+    return true;
+}
+
+void sp_mechanics_add_to_crowd(sp_engine *engine)
+{
+    const sp_world *world = engine->world;
+    for (int i = 0; i < world->rig_count; i++) {
+        for (int trailer = 1; trailer < engine->job->vehicle.chassis_count; trailer++) {
+            sp_crowd_add(&engine->crowd, sp_hull_footprint(&world->rigs[i].hulls[trailer]), i);
+        }
+    }
+    for (uint32_t post = 0; post < world->post_count; post++) {
+        if (sp_world_has_moved(world, post)) {
+            sp_crowd_add(&engine->crowd, sp_post_footprint(world, post), -1);
+        }
+    }
+}
+
+void sp_mechanics_mind_trailers(sp_engine *engine)
+{
+    for (int i = 0; i < engine->world->rig_count; i++) {
+        const sp_car *car = &engine->cars[i];
+        for (int trailer = 1; trailer < engine->job->vehicle.chassis_count; trailer++) {
+            sp_shape body = sp_hull_footprint(&engine->world->rigs[i].hulls[trailer]);
+            float gap_m = sp_pack_nearest_gap(car->pack, car->lane, &body);
+            car->pack->nearest_gap[car->lane] = SP_MIN(car->pack->nearest_gap[car->lane], gap_m);
+        }
     }
 }

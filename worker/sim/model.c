@@ -1,6 +1,8 @@
 /* model.c: converts a job for the kernel. */
 #include "worker/sim/model.h"
 
+#include "worker/sim/ode/drivetrain.h"
+
 static sp_ramp ramp(double zero, double one)
 {
     return (sp_ramp){(float)zero, (float)(1 / (one - zero))};
@@ -44,6 +46,18 @@ static sp_shape outline_of(const sp_vehicle *vehicle)
     };
 }
 
+static void set_train(sp_model *model, const sp_vehicle *vehicle)
+{
+    model->train = model->outline;
+    if (vehicle->chassis_count > 1) {
+        sp_build build = sp_build_of(vehicle);
+        model->train.half_length = (model->outline.half_length + (float)build.behind_m) / 2;
+        model->train.half_width = (float)build.width_m / 2;
+        model->train.at.x = model->outline.half_length - model->train.half_length;
+    }
+    model->room_m = sp_shape_reach(&model->train) - model->train.at.x;
+}
+
 static uint32_t steps_in(double time_s)
 {
     return (uint32_t)floor(time_s * SP_STEPS_PER_S + 0.5);
@@ -59,21 +73,24 @@ void sp_model_init(sp_model *model, const sp_job *job, const sp_course *course)
         .crash_over_time = job->fitness.measure == SP_MEASURE_PRINTED,
         .leg_m = (float)course->leg_m,
         .stuck_m = (float)course->stuck_m,
-        .stuck_steps = (float)steps_in(course->stuck_s),
+        /* In traffic, what holds a vehicle up may yet move on. */
+        .stuck_steps = course->vehicles > 1 ? INFINITY : (float)steps_in(course->stuck_s),
         .leg_steps = steps_in(course->leg_s),
         .run_steps = steps_in(course->run_s),
     };
+    set_train(model, &job->vehicle);
     set_controller(model, &job->controller);
 }
 
 sp_motion sp_motion_of_limits(const sp_limits *limits)
 {
     return (sp_motion){
-        .acceleration_mps2 = (float)limits->acceleration_mps2,
+        .acceleration_mps2 = {(float)limits->acceleration_mps2},
         .braking_mps2 = (float)limits->braking_mps2,
         .curvature_per_m = (float)limits->curvature_per_m,
         .curvature_rate_per_m_s = (float)limits->curvature_rate_per_m_s,
         .grip_mps2 = (float)limits->grip_mps2,
         .response_per_s = SP_STEPS_PER_S,
+        .uphill_loss = (float)(1 / limits->acceleration_mps2),
     };
 }

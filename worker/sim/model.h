@@ -22,12 +22,14 @@ typedef struct sp_model_table {
 
 /* How a kinematic vehicle moves. */
 typedef struct sp_motion {
-    float acceleration_mps2, braking_mps2;
+    float acceleration_mps2[3]; /* The terms of a polynomial in the share of the top speed. */
+    float braking_mps2;
     float curvature_per_m, curvature_rate_per_m_s;
     float grip_mps2;
     float response_per_s;   /* How quickly a small error in speed is made up. */
     float wheelbase_m;      /* It is the wheels' angle that changes at a steady rate. */
     float pivot_m;          /* The point that does not move sideways is this far behind. */
+    float uphill_loss;      /* The share of its speed that it gives up for each m/s2 of climb. */
     float contact_friction; /* Against obstacles. */
 } sp_motion;
 
@@ -38,6 +40,8 @@ typedef struct sp_model {
     sp_model_table tables[SP_MAX_TABLES];
 
     sp_shape outline;
+    sp_shape train; /* The outline with its trailers in line, about the vehicle's middle. */
+    float room_m;   /* The radius that holds all of that. */
     sp_motion motion;
 
     float top_speed_mps;
@@ -53,6 +57,15 @@ typedef struct sp_model {
 void sp_model_init(sp_model *model, const sp_job *job, const sp_course *course);
 
 sp_motion sp_motion_of_limits(const sp_limits *limits);
+
+/* The ground that the vehicle and its trailers cover at a start. */
+static inline sp_shape sp_model_parked(const sp_model *model, sp_point at, sp_point heading)
+{
+    sp_shape parked = model->train;
+    parked.at = sp_along(at, heading, model->train.at.x);
+    parked.axis = heading;
+    return parked;
+}
 
 /* An encounter that goes deeper is a collision. ODE may leave a sliver of a gap after one. */
 static inline float sp_touch_depth_m(const sp_model *model)

@@ -36,8 +36,9 @@ typedef struct sp_lasting {
     sp_row x, y;
     sp_row heading_x, heading_y;
     sp_row speed_mps;
-    sp_row curvature;                       /* Of the steering, in 1/m, positive to the left. */
-    sp_row aim_x, aim_y;                    /* The target that the controller is given. */
+    sp_row curvature;    /* Of the steering, in 1/m, positive to the left. */
+    sp_row aim_x, aim_y; /* The target that the controller is given. */
+    sp_row aim_reach_m;
     sp_row obstacle_gap;                    /* To the nearest ahead; over sight_m for none. */
     sp_row obstacle_ahead, obstacle_left;   /* Its nearest point, in the vehicle's frame. */
     sp_row deepest_m;                       /* Intrusion of the present encounter, or 0. */
@@ -66,6 +67,7 @@ typedef struct sp_pack {
     /* Of the present step. */
     sp_row last_x, last_y, last_heading_x, last_heading_y;
     sp_row senses[SP_SENSES]; /* Without their signs. */
+    sp_row climb_mps2;        /* What the slope takes from a kinematic vehicle's speed. */
     sp_row target_left;
     sp_row turn, pace;              /* The controller's command; see sp_command. */
     sp_row nearest_gap, second_gap; /* To anything, on any side. */
@@ -75,7 +77,6 @@ typedef struct sp_pack {
     sp_row distance_m, crash, collisions;
     sp_row steps_left;
 
-    sp_row aim_reach_m;
     sp_row cell_x, cell_y; /* The middle of the cell whose shapes are in the slots. */
     sp_row disc_count, box_count;
     sp_row rules[SP_MAX_RULES]; /* The value of each rule's level. */

@@ -64,3 +64,7 @@ int sp_sim_reference(uint64_t *hash, sp_error *err);
 /* Names the instructions that simulations use here: "scalar", "avx2" or "avx512". Fails, as
  * sp_sim_open does, if STEERPOOL_SIMD asks for something unknown or that this CPU lacks. */
 int sp_sim_simd(const char **name, sp_error *err);
+
+/* Finds what would stop a job before it is trained: a vehicle that cannot drive, a start inside an
+ * obstacle, a waypoint out of reach, or no room to start. Fails with SP_EINPUT. */
+int sp_sim_check(const sp_job *job, sp_error *err);

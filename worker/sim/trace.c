@@ -10,17 +10,39 @@ typedef struct tracing {
     const sp_tracer *tracer;
     sp_trace_vehicle *vehicles;
     bool *has_collided; /* In each vehicle's present encounter. */
+    sp_trace_post *posts;
     uint32_t steps;
 } tracing;
 
 static void tell_scene(const sp_engine *engine, const sp_tracer *tracer)
 {
-    tracer->scene(tracer->context, &(sp_trace_scene){
-                                       .course = engine->course,
-                                       .shapes = engine->layout.shapes,
-                                       .shape_count = engine->layout.shape_count,
-                                       .vehicle_count = engine->cars_per_seat,
-                                   });
+    const sp_layout *layout = &engine->layout;
+    sp_shape *shapes = sp_alloc(layout->shape_count, sizeof *shapes);
+    for (uint32_t i = 0; i < layout->shape_count; i++) {
+        shapes[i] = sp_layout_shape(layout, engine->seats[0].jitter, i);
+    }
+    sp_trace_scene scene = {
+        .course = engine->course,
+        .area = layout->area,
+        .shapes = shapes,
+        .shape_count = layout->shape_count,
+        .post_count = layout->post_count,
+        .terrain = layout->terrain,
+        .vehicle_count = engine->cars_per_seat,
+    };
+    tracer->scene(tracer->context, &scene);
+    free(shapes);
+}
+
+static size_t describe_posts(const sp_world *world, sp_trace_post *posts)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; world != NULL && i < world->post_count; i++) {
+        if (sp_world_has_moved(world, i)) {
+            posts[count++] = (sp_trace_post){i, sp_post_footprint(world, i)};
+        }
+    }
+    return count;
 }
 
 static void describe_bodies(const sp_engine *engine, int number, sp_trace_vehicle *vehicle)
@@ -30,6 +52,7 @@ static void describe_bodies(const sp_engine *engine, int number, sp_trace_vehicl
     vehicle->bodies[0] = body;
     vehicle->body_count = 1;
     vehicle->heading_rad = sp_atan2(body.axis.y, body.axis.x);
+    vehicle->ground_m = sp_terrain_at(&engine->layout.terrain, body.at).z_m;
     vehicle->speed_mps = car->pack->now.speed_mps[car->lane];
     vehicle->curvature = car->pack->now.curvature[car->lane];
     if (engine->world == NULL) {
@@ -39,9 +62,7 @@ static void describe_bodies(const sp_engine *engine, int number, sp_trace_vehicl
     sp_vector up = sp_frame_of(rig->hulls[0].body).up;
     vehicle->tilt_rad = sp_atan2(sqrt(up.x * up.x + up.y * up.y), up.z);
     for (; vehicle->body_count < rig->vehicle->chassis_count; vehicle->body_count++) {
-        const sp_hull *trailer = &rig->hulls[vehicle->body_count];
-        sp_frame frame = sp_frame_of(trailer->body);
-        vehicle->bodies[vehicle->body_count] = sp_footprint(&frame, trailer->chassis->size_m);
+        vehicle->bodies[vehicle->body_count] = sp_hull_footprint(&rig->hulls[vehicle->body_count]);
     }
 }
 
@@ -100,7 +121,8 @@ static void tell_step(sp_engine *engine, void *context)
         vehicle->arrivals = car->journey.goals_reached;
         t->has_collided[i] = has_collided;
     }
-    sp_trace_step step = {.time_s = (double)t->steps++ / SP_STEPS_PER_S, .vehicles = t->vehicles};
+    sp_trace_step step = {(double)t->steps++ / SP_STEPS_PER_S, t->vehicles, t->posts,
+                          describe_posts(engine->world, t->posts)};
     t->tracer->step(t->tracer->context, &step);
 }
 
@@ -108,15 +130,18 @@ int sp_sim_trace(const sp_job *job, sp_physics physics, const sp_chromosome *rul
                  const sp_tracer *tracer, sp_mileage *totals, sp_error *err)
 {
     sp_engine *engine;
-    if (sp_engine_open(job, &job->course, physics, &engine, err) < 0) {
+    if (sp_engine_open(job, &job->courses[sp_job_course_of(job, seed)], physics, &engine, err) <
+        0) {
         return err->code;
     }
     size_t count = (size_t)engine->cars_per_seat;
-    tracing t = {tracer, sp_alloc(count, sizeof *t.vehicles), sp_alloc(count, sizeof(bool)), 0};
+    tracing t = {tracer, sp_alloc(count, sizeof *t.vehicles), sp_alloc(count, sizeof(bool)),
+                 sp_alloc(engine->layout.post_count, sizeof *t.posts), 0};
     engine->observe = tell_step;
     engine->observer = &t;
     int status = sp_sim_drive_series(&engine->sim, rules, seed, 1, totals, err);
     engine->sim.close(&engine->sim);
+    free(t.posts);
     free(t.has_collided);
     free(t.vehicles);
     return status;

@@ -4,20 +4,13 @@
  * that a callback is given is borrowed for the length of the call. */
 #pragma once
 #include "common/inference.h"
-#include "worker/sim/geometry.h"
 #include "worker/sim/sim.h"
-
-/* Heights on a grid; the ground beyond it is level, at 0. */
-typedef struct sp_heights {
-    int columns, rows; /* 0 on a flat course. */
-    sp_point corner;   /* Where the first sample is. */
-    sp_point cell_m;
-    const float *z_m; /* Row after row; x grows along a row, and y from one row to the next. */
-} sp_heights;
+#include "worker/sim/terrain.h"
 
 typedef struct sp_trace_scene {
     const sp_course *course; /* Of a job's several, the one that this seed drives. */
-    const sp_shape *shapes;  /* Where they stand at the start of this run. */
+    sp_area area;
+    const sp_shape *shapes; /* Where they stand at the start of this run. */
     size_t shape_count;
     size_t post_count; /* The first so many shapes can be knocked over. */
     sp_heights terrain;

@@ -1,5 +1,6 @@
 /* support.h: jobs and runs for the simulation's tests. */
 #pragma once
+#include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -20,9 +21,9 @@
 
 #define assert_between(value, least, most)                                                         \
     do {                                                                                           \
-        double found = (value);                                                                    \
-        if (!(found >= (least) && found <= (most))) {                                              \
-            fail_msg("%s is %g, not from %g to %g", #value, found, (double)(least),                \
+        double actual = (value);                                                                   \
+        if (!(actual >= (least) && actual <= (most))) {                                            \
+            fail_msg("%s is %g, not from %g to %g", #value, actual, (double)(least),               \
                      (double)(most));                                                              \
         }                                                                                          \
     } while (0)

@@ -74,7 +74,7 @@ static void a_course_without_room_fails_its_runs_with_a_reason(void **state)
     sp_mileage totals[2];
     sp_error err;
     assert_int_equal(sp_sim_drive_series(sim, &job->start, 7, 2, totals, &err), SP_ESIMULATION);
-    assert_says(&err, "seed 7 failed: the course has no room for a start");
+    assert_says(&err, "seed 7 failed: course arena has no room for a start");
     sim->close(sim);
     sp_job_free(job);
 }

@@ -7,7 +7,7 @@ typedef struct audit {
     const sp_chromosome *rules;
     sp_trace_scene scene;
     sp_shape *shapes;
-    size_t steps, sightings, mistakes;
+    size_t steps, sightings;
     uint32_t collisions, arrivals;
 } audit;
 
@@ -44,7 +44,7 @@ static void look_at(brute_force *found, const sp_trace_vehicle *vehicle, const s
     const double *sensed = vehicle->senses.values;
     double gap_m = sp_gap_between(&vehicle->bodies[0], shape).width;
     double angle_rad = angle_to_nearest_point(&vehicle->bodies[0], shape);
-    found->touches = found->touches || gap_m < 0.1;
+    found->touches = found->touches || gap_m < 0.3; /* A step's length. */
     if (fabs(angle_rad) < SP_PI / 2 + 1e-3) {
         found->narrowest_m = fmin(found->narrowest_m, gap_m);
         found->has_match = found->has_match || (fabs(gap_m - sensed[SP_OBSTACLE_DISTANCE]) < 1e-3 &&
@@ -65,17 +65,22 @@ static void audit_obstacle(audit *a, const sp_trace_step *step, const sp_trace_v
          other < step->vehicles + a->scene.vehicle_count; other++) {
         for (int i = 0; i < other->body_count && other != vehicle; i++) {
             look_at(&found, vehicle, &other->bodies[i]);
+            bool may_have_bumped = other->in_encounter && a->job->physics == SP_PHYSICS_KINEMATIC;
+            found.touches =
+                found.touches ||
+                (may_have_bumped && sp_distance(other->bodies[i].at, vehicle->bodies[0].at) < 40);
         }
     }
     if (found.touches) {
-        return; /* It may have been put back on the surface since it sensed. */
+        return; /* It, or one in sight, may have been put back on a surface since it sensed. */
     }
     if (vehicle->senses.has_obstacle) {
         a->sightings++;
-        a->mistakes += !found.has_match ||
-                       vehicle->senses.values[SP_OBSTACLE_DISTANCE] > found.surely_ahead_m + 1e-3;
+        assert_between(vehicle->senses.values[SP_OBSTACLE_DISTANCE], found.narrowest_m - 1e-3,
+                       found.surely_ahead_m + 1e-3);
+        assert_true(found.has_match);
     } else {
-        a->mistakes += found.surely_ahead_m < a->scene.course->sight_m - 1e-3;
+        assert_between(found.surely_ahead_m, a->scene.course->sight_m - 1e-3, INFINITY);
     }
 }
 
@@ -122,7 +127,6 @@ static size_t audit_run(const sp_job *job, uint64_t seed)
     must(sp_sim_drive_series(sim, &rules, seed, 1, &plain, &err), &err);
     sim->close(sim);
 
-    assert_int_equal(a.mistakes, 0);
     assert_true(sp_mileage_equal(&traced, &plain));
     assert_int_equal((a.steps - 1) * (size_t)a.scene.vehicle_count, traced.steps);
     assert_int_equal(a.collisions, traced.collisions);

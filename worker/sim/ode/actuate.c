@@ -3,7 +3,7 @@
 #include "worker/sim/ode/rig.h"
 
 #define SERVO_PER_S (0.8 / SP_SUBSTEP_S)
-#define GRIP_USED 0.9 /* The driver steers no harder than this share of what the tyres hold. */
+#define GRIP_USED 0.9 /* The driver steers no harder than this share of the grip. */
 
 /* The wheels that the present gear drives, taken together. */
 typedef struct driven {
@@ -76,6 +76,24 @@ static void steer(const sp_rig *rig, const sp_hull *hull, const sp_frame *frame,
     }
 }
 
+/* Gives each wheel the speed that its track needs, as against the wheel that leads it. */
+static void skid(const sp_rig *rig, double curvature)
+{
+    const sp_hull *hull = &rig->hulls[0];
+    const sp_wheel *wheels = hull->chassis->wheels;
+    double speed_mps = 0;
+    for (int i = 0; i < hull->chassis->wheel_count; i++) {
+        speed_mps += spin_rad_s(hull, i) * wheels[i].radius_m / hull->chassis->wheel_count;
+    }
+    for (int i = 1; i < hull->chassis->wheel_count; i++) {
+        const sp_wheel *lead = &wheels[sp_rig_track_lead(hull->chassis, i)];
+        double own_rad_m = (1 - curvature * wheels[i].at_m[1]) / wheels[i].radius_m;
+        double lead_rad_m = (1 - curvature * lead->at_m[1]) / lead->radius_m;
+        dJointSetAMotorParam(hull->wheels[i].track, dParamVel,
+                             speed_mps * (own_rad_m - lead_rad_m));
+    }
+}
+
 /* A brake is a motor that wants to stand still: a plain force would reverse a stopped wheel. */
 static void brake(const sp_hull *hull, double share)
 {
@@ -117,6 +135,9 @@ void sp_rig_actuate(sp_rig *rig)
     rig->steer = sp_clamp(rig->controls.steer, rig->steer - swing, rig->steer + swing);
     double curvature = sp_curvature_of_steer(vehicle, &rig->build, rig->steer);
     drive(rig);
+    if (vehicle->steering.skids) {
+        skid(rig, curvature);
+    }
     for (const sp_hull *hull = rig->hulls; hull < rig->hulls + vehicle->chassis_count; hull++) {
         sp_frame frame = sp_frame_of(hull->body);
         steer(rig, hull, &frame, curvature);

@@ -34,11 +34,34 @@ static double unsteered_x(const sp_chassis *chassis)
     return spread > 1e-9 ? mean_x - mean_steer * together / spread : mean_x;
 }
 
+/* A rigid body tips when the sideways pull leans its weight past the wheels. One on springs leans
+ * out, which tips it sooner. */
+static double tipping_mps2(const sp_chassis *chassis)
+{
+    double half_track_m = 0;
+    double height_m = 0.01;
+    double upright_nm_per_rad = 1;
+    for (const sp_wheel *wheel = chassis->wheels; wheel < chassis->wheels + chassis->wheel_count;
+         wheel++) {
+        double spring_n_per_m = wheel->spring_n_per_m > 0 ? wheel->spring_n_per_m : 1e9;
+        half_track_m += fabs(wheel->at_m[1]) / chassis->wheel_count;
+        height_m = SP_MAX(height_m, wheel->radius_m - wheel->at_m[2]);
+        upright_nm_per_rad +=
+            (spring_n_per_m + 2 * chassis->anti_sway_n_per_m) * wheel->at_m[1] * wheel->at_m[1];
+    }
+    double lean = chassis->mass_kg * SP_GRAVITY_MPS2 * height_m / upright_nm_per_rad;
+    return SP_GRAVITY_MPS2 * half_track_m / height_m / (1 + 2 * lean);
+}
+
 sp_build sp_build_of(const sp_vehicle *vehicle)
 {
     const sp_chassis *first = &vehicle->chassis[0];
     sp_build build = {.pivot_m = -unsteered_x(first)};
+    double middle_m = 0;
     for (const sp_chassis *chassis = first; chassis < first + vehicle->chassis_count; chassis++) {
+        middle_m += chassis->coupling_m[0] - chassis->hitch_m[0];
+        build.behind_m = SP_MAX(build.behind_m, middle_m + chassis->size_m[0] / 2);
+        build.width_m = SP_MAX(build.width_m, chassis->size_m[1]);
         build.mass_kg += chassis->mass_kg;
         build.brake_force_n += chassis->brake_force_n;
         for (int i = 0; i < chassis->wheel_count; i++) {
@@ -52,6 +75,9 @@ sp_build sp_build_of(const sp_vehicle *vehicle)
         build.grip_mps2 += SP_GRAVITY_MPS2 * wheel->side_friction / first->wheel_count;
         lever += wheel->steer * (wheel->at_m[0] + build.pivot_m);
         shares += wheel->steer * wheel->steer;
+    }
+    if (tipping_mps2(first) < build.grip_mps2) {
+        build.grip_mps2 = 0.7 * tipping_mps2(first); /* It swings past its lean as a turn begins. */
     }
     build.wheelbase_m = shares > 0 ? lever / shares : 0;
     return build;

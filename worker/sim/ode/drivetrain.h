@@ -9,9 +9,11 @@
 typedef struct sp_build {
     double mass_kg; /* With wheels and trailers. */
     double brake_force_n;
-    double grip_mps2;   /* The most that the tyres can hold sideways. */
+    double grip_mps2;   /* The most that it can take sideways, without sliding or tipping. */
     double pivot_m;     /* How far behind the hull's middle it does not move sideways in a turn. */
     double wheelbase_m; /* From there to a fully steered wheel. Not above 0 if it cannot steer. */
+    double behind_m;    /* From the hull's middle to the end of the last trailer, in line. */
+    double width_m;     /* Of the widest hull. */
 } sp_build;
 
 sp_build sp_build_of(const sp_vehicle *vehicle);

@@ -29,8 +29,9 @@ static void set_suspension(dJointID mount, const sp_wheel *wheel)
 static sp_rig_wheel make_wheel(dWorldID world, dBodyID hull, const sp_wheel *wheel,
                                double steering_nm)
 {
-    sp_rig_wheel made = {dBodyCreate(world), dCreateSphere(NULL, wheel->radius_m),
-                         dJointCreateHinge2(world, NULL)};
+    sp_rig_wheel made = {.body = dBodyCreate(world),
+                         .geom = dCreateSphere(NULL, wheel->radius_m),
+                         .mount = dJointCreateHinge2(world, NULL)};
     dMass mass;
     dMassSetSphereTotal(&mass, wheel->mass_kg, wheel->radius_m);
     dBodySetMass(made.body, &mass);
@@ -76,6 +77,46 @@ static sp_frame in_tow(sp_frame towing, const sp_chassis *trailer)
     return towing;
 }
 
+static void couple(dWorldID world, const sp_hull *towing, const sp_hull *trailer)
+{
+    sp_frame frame = sp_frame_of(towing->body);
+    sp_vector hitch = sp_frame_point(&frame, trailer->chassis->hitch_m);
+    dJointID joint = dJointCreateUniversal(world, NULL);
+    dJointAttach(joint, towing->body, trailer->body);
+    dJointSetUniversalAnchor(joint, hitch.x, hitch.y, hitch.z);
+    dJointSetUniversalAxis2(joint, 0, 1, 0);
+    dJointSetUniversalAxis1(joint, 0, 0, 1);
+}
+
+static bool are_on_one_side(const sp_chassis *chassis, int wheel, int other)
+{
+    return (chassis->wheels[wheel].at_m[1] > 0) == (chassis->wheels[other].at_m[1] > 0);
+}
+
+int sp_rig_track_lead(const sp_chassis *chassis, int wheel)
+{
+    for (int lead = 0; lead < wheel; lead++) {
+        if (are_on_one_side(chassis, wheel, lead)) {
+            return lead;
+        }
+    }
+    return 0;
+}
+
+/* A track is a motor without limit between wheels; the steering is one between the tracks. */
+static void lay_tracks(dWorldID world, sp_hull *hull, double steering_nm)
+{
+    for (int i = 1; i < hull->chassis->wheel_count; i++) {
+        int lead = sp_rig_track_lead(hull->chassis, i);
+        dJointID track = hull->wheels[i].track = dJointCreateAMotor(world, NULL);
+        dJointAttach(track, hull->wheels[i].body, hull->wheels[lead].body);
+        dJointSetAMotorNumAxes(track, 1);
+        dJointSetAMotorAxis(track, 0, 1, 0, 1, 0); /* The first body's axle. */
+        dJointSetAMotorParam(track, dParamFMax,
+                             are_on_one_side(hull->chassis, i, lead) ? dInfinity : steering_nm);
+    }
+}
+
 void sp_rig_init(sp_rig *rig, dWorldID world, const sp_vehicle *vehicle)
 {
     *rig = (sp_rig){.vehicle = vehicle, .build = sp_build_of(vehicle)};
@@ -84,6 +125,12 @@ void sp_rig_init(sp_rig *rig, dWorldID world, const sp_vehicle *vehicle)
         const sp_chassis *chassis = &vehicle->chassis[i];
         frame = i > 0 ? in_tow(frame, chassis) : frame;
         make_hull(&rig->hulls[i], world, chassis, frame.at, vehicle->steering.torque_nm);
+        if (i > 0) {
+            couple(world, &rig->hulls[i - 1], &rig->hulls[i]);
+        }
+    }
+    if (vehicle->steering.skids) {
+        lay_tracks(world, &rig->hulls[0], vehicle->steering.torque_nm);
     }
 }
 
@@ -190,10 +237,20 @@ static bool hull_is_sound(const sp_hull *hull)
     return true;
 }
 
+static bool is_coupled(const sp_hull *towing, const sp_hull *trailer)
+{
+    sp_frame front = sp_frame_of(towing->body);
+    sp_frame back = sp_frame_of(trailer->body);
+    sp_vector apart = sp_vector_along(sp_frame_point(&front, trailer->chassis->hitch_m),
+                                      sp_frame_point(&back, trailer->chassis->coupling_m), -1);
+    return sp_vector_dot(apart, apart) < 4 && fabs(sp_vector_dot(front.up, back.left)) < 0.99;
+}
+
 bool sp_rig_is_sound(const sp_rig *rig)
 {
     for (int i = 0; i < rig->vehicle->chassis_count; i++) {
-        if (!hull_is_sound(&rig->hulls[i])) {
+        if (!hull_is_sound(&rig->hulls[i]) ||
+            (i > 0 && !is_coupled(&rig->hulls[i - 1], &rig->hulls[i]))) {
             return false;
         }
     }

@@ -15,6 +15,7 @@ typedef struct sp_rig_wheel {
     dBodyID body;
     dGeomID geom;
     dJointID mount;
+    dJointID track; /* With skid steering, ties it to the wheel that sp_rig_track_lead names. */
 } sp_rig_wheel;
 
 typedef struct sp_hull {
@@ -40,6 +41,9 @@ void sp_rig_free(sp_rig *rig);
 /* Stands it on the plane of `ground`, settled on its springs and rolling straight ahead. */
 void sp_rig_place(sp_rig *rig, const sp_frame *ground, double speed_mps);
 
+/* A side's first wheel leads the others of its track, and wheel 0 leads the other side's first. */
+int sp_rig_track_lead(const sp_chassis *chassis, int wheel);
+
 void sp_rig_renormalise(const sp_rig *rig);
 
 /* Whether ODE can go on from here: no part has run away, or come off. */
@@ -49,6 +53,12 @@ bool sp_rig_is_sound(const sp_rig *rig);
 size_t sp_rig_saved_size(const sp_vehicle *vehicle);
 void sp_rig_save(const sp_rig *rig, sp_buffer *out);
 bool sp_rig_load(sp_rig *rig, const char *bytes);
+
+static inline sp_shape sp_hull_footprint(const sp_hull *hull)
+{
+    sp_frame frame = sp_frame_of(hull->body);
+    return sp_footprint(&frame, hull->chassis->size_m);
+}
 
 /* Along the hull; negative in reverse. */
 static inline double sp_rig_speed_mps(const sp_rig *rig)

@@ -1,6 +1,6 @@
 /* testdrive.h: manoeuvres on an empty plain, and what they show of a mechanical vehicle.
  *
- * Each fails with SP_ESIMULATION if ODE cannot keep the vehicle stable. */
+ * Each fails with SP_EINPUT if ODE cannot keep the vehicle stable. */
 #pragma once
 #include "common/vehicle.h"
 
@@ -11,13 +11,17 @@ typedef struct sp_outcome {
     double time_s;
     double distance_m;
     double speed_mps;
-    double curvature;   /* Of the path, at the end. */
-    double uprightness; /* The least that the cosine of its tilt has been. */
+    double fastest_mps;      /* Either way. */
+    double outer_diameter_m; /* Of the circle that its outermost wheel is on at the end. */
+    double curvature;        /* Of the path, at the end. */
+    bool scrapes;            /* A hull is on the ground at the end. */
+    double uprightness;      /* The least that the cosine of its tilt has been. */
 } sp_outcome;
 
-/* Full throttle from rest, until it has the speed or the time is up. A negative speed reverses. */
-int sp_test_speed_up(sp_world *world, double speed_mps, double max_s, sp_outcome *outcome,
-                     sp_error *err);
+/* Full throttle from one speed, until it has the other, gains no more, or the time is up. A
+ * negative speed reverses. */
+int sp_test_speed_up(sp_world *world, double from_mps, double speed_mps, double max_s,
+                     sp_outcome *outcome, sp_error *err);
 
 /* Full brakes from a speed, until it stands or the time is up. */
 int sp_test_brake(sp_world *world, double speed_mps, double max_s, sp_outcome *outcome,
