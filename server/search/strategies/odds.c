@@ -18,17 +18,17 @@
 
 #define GROUP_SIZE 6
 #define USUAL_POPULATION 48.0 /* The next five are for a generation of this size. */
-#define STEP 2.25
+#define STEP 2.5
 #define FORGETTING 0.015         /* The share of the log odds that each generation drops. */
 #define ADAPTING_FORGETTING 0.04 /* A level that has lost must be able to come back soon. */
 #define SHARING_AGE 1000.0       /* By then rules learn half as much from each other. */
 #define AGE_PER_RUN 6000.0       /* Each time that this passes, individuals drive one run more. */
 
 #define MOST_STEP 8.0
-#define TABLE_SHARE 0.4
+#define TABLE_SHARE 0.2
 #define LINE_SHARE 0.5    /* More, for a rule in the same row or column. */
 #define MOST_CREDIT 2.5   /* In standard deviations: no one run may upset the odds. */
-#define RARITY_FLOOR 0.05 /* Nor may a level that is hardly ever drawn. */
+#define RARITY_FLOOR 0.02 /* Nor may a level that is hardly ever drawn. */
 #define START_SPREAD 2.5  /* In levels. */
 #define GUEST_SPREAD 0.8
 
@@ -194,7 +194,7 @@ static void give_credit(const sp_member *drawn, size_t count, double *credits)
 static void weigh_levels(const double *log_odds, int level_count, const double *credit_shares,
                          double *merits)
 {
-    static const double nearness[SP_MAX_LEVELS] = {1, 0.607, 0.135, 0.011}; /* A bell curve. */
+    static const double nearness[SP_MAX_LEVELS] = {1, 0.7, 0.24, 0.04}; /* A bell curve. */
     double chances[SP_MAX_LEVELS];
     to_chances(log_odds, level_count, chances);
     for (int level = 0; level < level_count; level++) {
