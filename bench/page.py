@@ -70,7 +70,7 @@ def margins(figures: Figures) -> str:
     rows = []
     for name, curve in curves(figures).items():
         budget = {"paper": PAPER_BUDGET, "wide": USUAL_BUDGET}.get(name) or min(
-            curve, key=lambda each: mean(curve[each]["fitness"]))
+            curve, key=lambda each: float(mean(curve[each]["fitness"])))
         gaps = [theirs - our for theirs, our in zip(curve[budget]["fitness"], ours)]
         if name != "odds":
             rows.append([NAMES[name], f"{int(budget):,}",
@@ -141,7 +141,7 @@ def write_page(figures: Figures, page: Path) -> None:
     page.write_text(re.sub(r"<!-- bench: (\S+) -->.*?<!-- end -->", fill, page.read_text(),
                            flags=re.DOTALL))
     if "strategies" in figures:
-        lines = {NAMES[name].replace("`", ""): [(point["runs"], point["cpu_s"],
-                                                 mean(point["fitness"])) for point in curve.values()]
+        lines = {NAMES[name].replace("`", ""):
+                 [(each["runs"], each["cpu_s"], mean(each["fitness"])) for each in curve.values()]
                  for name, curve in curves(figures).items()}
         page.with_suffix(".svg").write_text(draw(lines))

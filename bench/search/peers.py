@@ -95,7 +95,7 @@ def optuna_search(simulator: Simulator, seed: int, *, sampler: Any, runs: int) -
         return simulator.train([rules], runs)[0]
 
     def leaders() -> list[Rules]:
-        ranked = sorted(study.get_trials(deepcopy=False), key=lambda trial: float(trial.value))
+        ranked = sorted(study.get_trials(deepcopy=False), key=lambda trial: trial.value or 0.0)
         return [[trial.params[name] for name in start] for trial in ranked[:4 * FINALISTS]]
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -132,7 +132,7 @@ def race(peer: str, map_seed: int) -> Curve:
         wall_s += time.monotonic() - began[1]
 
         began = time.process_time(), time.monotonic()
-        finalists = list(dict.fromkeys(map(tuple, leaders())))[:FINALISTS]
+        finalists = list(dict.fromkeys(tuple(rules) for rules in leaders()))[:FINALISTS]
         runs_each = max(budget // 12, 60) // len(finalists)
         champion = simulator.pick(finalists, runs_each)
         curve[budget] = {"cpu_s": cpu_s + time.process_time() - began[0],
