@@ -73,6 +73,8 @@ static void *run_network(void *context)
 {
     sp_rm *rm = context;
     pthread_setname_np(pthread_self(), "steerpool");
+    /* A batch thread that is woken does not push the frame that woke it off its core. */
+    pthread_setschedparam(pthread_self(), SCHED_BATCH, &(struct sched_param){0});
     rm->dispatcher =
         sp_dispatcher_open(&rm->loop, &rm->join, &rm->hello, log_of(rm), rm->agents, &rm->standing);
     uv_run(&rm->loop, UV_RUN_DEFAULT);

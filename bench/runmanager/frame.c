@@ -15,7 +15,7 @@ enum {
 
 typedef struct cost {
     double frames_s[FRAMES]; /* By the clock, in the library's calls. */
-    double cpu_s;            /* Of the whole process, with the network thread. */
+    double cpu_s;            /* A frame, of the whole process. */
     long training_steps;
 } cost;
 
@@ -50,7 +50,7 @@ static void play_frame(sp_rm *rm, int frame, cost *measured)
     }
     measured->frames_s[frame] = sp_clock_s() - started_s;
     for (int agent = 0; agent < AGENTS; agent++) {
-        sp_rm_run run;
+        sp_rm_run run = {0};
         sp_rm_get_run(rm, agent, &run);
         measured->training_steps += run.is_training;
     }
@@ -67,16 +67,24 @@ static void print_share(const char *what, double seconds)
            100 * seconds * FRAMES_PER_S);
 }
 
-int main(int argc, char **argv)
+/* With no manager, the calls return at once: that is the cost of the loop and its sleeping. */
+static void play(sp_rm *rm, int frames, cost *measured)
 {
-    cost measured = {0};
-    sp_rm *rm = sp_rm_open(argc > 1 ? argv[1] : NULL, "bench", AGENTS, 0);
-    double started_cpu_s = cpu_s();
-    for (int frame = 0; frame < FRAMES; frame++) {
-        play_frame(rm, frame, &measured);
+    double started_s = cpu_s();
+    for (int frame = 0; frame < frames; frame++) {
+        play_frame(rm, frame, measured);
         nanosleep(&(struct timespec){.tv_nsec = 1000000000 / FRAMES_PER_S}, NULL);
     }
-    measured.cpu_s = cpu_s() - started_cpu_s;
+    measured->cpu_s = (cpu_s() - started_s) / frames;
+}
+
+int main(int argc, char **argv)
+{
+    cost bare = {0};
+    cost measured = {0};
+    play(NULL, FRAMES / 6, &bare);
+    sp_rm *rm = sp_rm_open(argc > 1 ? argv[1] : NULL, "bench", AGENTS, 0);
+    play(rm, FRAMES, &measured);
     sp_rm_close(rm);
 
     double training = (double)measured.training_steps / (AGENTS * FRAMES);
@@ -86,6 +94,7 @@ int main(int argc, char **argv)
     print_share("a frame's calls, median", measured.frames_s[FRAMES / 2]);
     print_share("a frame's calls, 99th percentile", measured.frames_s[FRAMES * 99 / 100]);
     print_share("a frame's calls, slowest", measured.frames_s[FRAMES - 1]);
-    print_share("CPU of the whole process, with the network", measured.cpu_s / FRAMES);
-    return training > 0.5 && measured.cpu_s / FRAMES < 0.01 / FRAMES_PER_S ? 0 : 1;
+    print_share("CPU of the whole process, with the network", measured.cpu_s);
+    print_share("CPU of the same loop without the library", bare.cpu_s);
+    return training > 0.5 && measured.cpu_s - bare.cpu_s < 0.01 / FRAMES_PER_S ? 0 : 1;
 }

@@ -56,9 +56,9 @@ sp_number_text sp_number_in_full(double number)
 static void describe_score(const sp_rules_source *source, sp_buffer *out)
 {
     double standard_error = sp_json_number_at(source->score, "stderr");
-    sp_buffer_printf(out, "fitness %.3f", sp_json_number_at(source->score, "fitness"));
+    sp_buffer_printf(out, "fitness %.4g", sp_json_number_at(source->score, "fitness"));
     if (isfinite(standard_error)) {
-        sp_buffer_printf(out, " +/- %.3f", standard_error);
+        sp_buffer_printf(out, " +/- %.2g", standard_error);
     }
     long long runs = sp_json_whole_at(source->score, "runs");
     sp_buffer_printf(out, " over %lld run%s (%s)", runs, runs == 1 ? "" : "s",

@@ -149,3 +149,12 @@ def test_best_gives_every_format_as_export_does(pool):
         read = json.loads if format == "json" else str
         assert read(served) == read(told) == read(exported)
     assert server.http.request("GET", f"{job.path}/best?format=xml").status == 400
+
+
+def test_train_goes_on_when_the_first_run_of_the_start_hangs_on_every_try(pool):
+    job = {**puppet_job(pool, fault="hang", times=3), "simulator": "boats"}
+    status = pool.run_json("train", saved(pool, job), "--data", pool.data_folder(),
+                           "--exec", PUPPET, "--workers=1", "--run-timeout-s=1")
+    assert len({each["seed"] for each in requests(pool)[:3]}) == 1
+    for score in (status["champion"], status["baseline"]):
+        assert score["fitness"] == pytest.approx(fitness_of(score["chromosome"]))

@@ -7,8 +7,8 @@ from harness import BUILD
 HERD = BUILD / "examples/herd"
 
 
-def start(pool):
-    server = pool.start_server()
+def start(pool, **options):
+    server = pool.start_server(**options)
     return server.submit("examples/herd/herd.json"), [HERD, "--server", server.listen]
 
 
@@ -37,3 +37,11 @@ def test_the_herd_improves_and_recovers_from_ice_beside_frozen_rules_that_do_not
     assert trained < 0.8 * first, output
     assert shaken > 1.3 * trained, output
     assert recovered < min(shaken, 0.85 * frozen), output
+
+
+def test_runs_of_a_game_that_crashed_go_on_from_their_last_legs(pool):
+    job, herd = start(pool, lease_s=2)
+    game = pool.spawn(*herd, "--speed=4")
+    pool.wait_until(lambda: any(each["fitness"] is not None for each in job.individuals()))
+    game.kill()
+    assert "goes on with a run" in pool.execute(*herd, "--runs=300", "--speed=1000").stdout
