@@ -1,12 +1,11 @@
 """A simulator for --exec that does as its job's "params" say, and writes down what it is asked.
 
-Its cars gain more the higher their first rule is. With "fault" it misbehaves: for every rule base,
-for those that start with "when", or only for the first "times" requests.
+Its cars gain more the higher their first rule is. With "fault" it misbehaves: always, or only
+for the first "times" requests, and after "after_s" of a run.
 """
 import json
 import os
 import signal
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -22,8 +21,7 @@ def leg(time_s):
 
 
 def leave_daemons():
-    subprocess.Popen(["sh", "-c", "trap '' TERM HUP; sleep 300 & sleep 300"],
-                     start_new_session=True)
+    os.system("trap '' TERM HUP; setsid sh -c 'sleep 300 & sleep 300' &")
     diary.with_suffix(".ready").touch()
     time.sleep(300)
 
@@ -59,8 +57,8 @@ for line in sys.stdin:
     diary = Path(params["diary"])
     with diary.open("a") as file:
         file.write(json.dumps({**request, "pid": os.getpid(), "as": sys.argv[1:]}) + "\n")
-    faulty = ("fault" in params and request["chromosome"].startswith(params.get("when", ""))
-              and ("times" not in params or diary.read_text().count("\n") <= params["times"]))
+    faulty = "fault" in params and ("times" not in params
+                                    or diary.read_text().count("\n") <= params["times"])
     for time_s in range(int(request["checkpoint"] or 0) + 10, 61, 10):
         if faulty and time_s > params.get("after_s", 0):
             FAULTS[params["fault"]]()

@@ -73,6 +73,6 @@ def test_the_second_try_goes_on_from_the_checkpoint_and_the_third_starts_afresh(
 def test_not_even_a_daemon_of_the_simulator_outlives_kill_9(pool):
     cli = pool.start_cli(*evaluate(pool, puppet_job(pool, fault="daemons")))
     pool.wait_until((pool.folder / "puppet.ready").exists)
-    assert len(pool.survivors()) >= 4
+    pool.wait_until(lambda: len(pool.survivors()) >= 5)  # With the keeper, and two daemons.
     os.killpg(cli.pid, signal.SIGKILL)
     pool.wait_until(lambda: pool.survivors() == [])

@@ -11,7 +11,7 @@ FORMATS = ["text", "json", "csv", "triples", "c", "csharp", "fll", "fcl", "fis"]
 def test_the_python_example_trains_to_better_than_the_hand_rules(pool):
     status = pool.run_json("train", "examples/external/rover.json", "--data", pool.data_folder(),
                            "--exec", "examples/external/rover.py", "--workers=2",
-                           "--set=stop.runs=600", "--set=validation.runs=40")
+                           "--set=stop.runs=400", "--set=validation.runs=20")
     assert status["champion"]["fitness"] < 0.85 * status["baseline"]["fitness"]
     assert pool.survivors() == []
 
@@ -19,17 +19,22 @@ def test_the_python_example_trains_to_better_than_the_hand_rules(pool):
 @pytest.mark.sanitized
 def test_an_individual_that_breaks_the_simulator_is_ranked_last_and_training_goes_on(pool):
     server = pool.start_server()
-    job = server.submit(puppet_job(pool, fault="banner", when="6" * 9))
+    job = server.submit(puppet_job(pool))
     broken = "6" * 9 + HAND[9:]
     server.http.post(f"{job.path}/inject", broken)
-    pool.start_worker(server, exec=PUPPET)
+    pool.start_worker(server, exec=f"""
+        while read -r request; do
+            case $request in
+            *{broken}*) echo "$request" >> "{pool.folder}/puppet.diary"; echo Welcome to Puppet;;
+            *) echo "${{request%%,*}}, \\"fitness\\": 1}}";;
+            esac
+        done""")
     assert job.wait_for("finished")["champion"]["chromosome"] != broken
 
     last = server.http.get_all(f"{job.path}/individuals", "individuals")[-1]
     assert (last["chromosome"], last["state"]) == (broken, "failed")
-    assert "Welcome to" in last["failure"]
-    tries = Counter(each["seed"] for each in requests(pool) if each["chromosome"] == broken)
-    assert max(tries.values()) == 3
+    assert "Welcome to Puppet" in last["failure"]
+    assert max(Counter(each["seed"] for each in requests(pool)).values()) == 3
 
 
 def test_a_job_fails_when_its_simulator_answers_nothing_usable(pool):

@@ -7,7 +7,8 @@ static class Game
     static void Main(string[] args)
     {
         using (var rm = new RunManager(args[0], "game", 1)) {
-            Console.Write("{0:G6}", rm.Steer(0, new Senses { TargetAngle = -0.3, TargetDistance = 10 }).Turn);
+            var senses = new Senses { TargetAngle = -0.3, TargetDistance = 10 };
+            Console.Write("{0:G6}", rm.Steer(0, senses).Turn);
             var step = new Step { TimeS = 10, DistanceM = 50, ProgressM = 50 };
             for (int handed = 0; handed < 3; System.Threading.Thread.Sleep(1)) {
                 if (rm.State == State.Stopped) throw new Exception(rm.Problem);

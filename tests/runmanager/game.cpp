@@ -1,8 +1,6 @@
 // game.cpp: a C++ program that drives until it has been handed some rule bases, and says how.
-#include <chrono>
-#include <iostream>
-#include <memory>
-#include <thread>
+#include <cstdio>
+#include <unistd.h>
 
 #include <steerpool.h>
 
@@ -14,19 +12,18 @@ extern "C" int sp_fail()
 
 int main(int, char **argv)
 {
-    std::unique_ptr<sp_rm, void (*)(sp_rm *)> rm(sp_rm_open(argv[1], "game", 1, 0), sp_rm_close);
-    const sp_rm_senses senses = {-0.3, 10, 0, 0, 0, 0};
-    const sp_rm_step step = {10, 50, 50, 0, 0};
-    std::cout << sp_rm_steer(rm.get(), 0, &senses).turn;
-    for (int handed = 0; handed < 3;) {
-        if (sp_rm_state(rm.get()) == SP_RM_STOPPED) {
+    sp_rm *rm = sp_rm_open(argv[1], "game", 1, 0);
+    const sp_rm_senses senses{-0.3, 10, 0, 0, 0, 0};
+    const sp_rm_step step{10, 50, 50, 0, 0};
+    std::printf("%g", sp_rm_steer(rm, 0, &senses).turn);
+    for (int handed = 0; handed < 3; usleep(1000)) {
+        if (sp_rm_state(rm) == SP_RM_STOPPED) {
             return sp_fail();
         }
-        handed += (sp_rm_log(rm.get(), 0, &step) & SP_RM_HANDED) != 0;
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        handed += (sp_rm_log(rm, 0, &step) & SP_RM_HANDED) != 0;
     }
     sp_rm_run run;
-    sp_rm_get_run(rm.get(), 0, &run);
-    std::cout << " " << run.job << " " << sp_rm_param(rm.get(), 0, "grip", 0) << " "
-              << run.last_fitness << "\n";
+    sp_rm_get_run(rm, 0, &run);
+    std::printf(" %s %g %g\n", run.job, sp_rm_param(rm, 0, "grip", 0), run.last_fitness);
+    sp_rm_close(rm);
 }

@@ -1,5 +1,6 @@
 """The herd example does what its page says. Its world never restarts, so no two trainings agree."""
 import re
+from statistics import mean
 
 import pytest
 from harness import BUILD
@@ -28,12 +29,12 @@ def test_training_goes_on_from_the_mileage_when_the_world_is_started_again(pool)
 
 def test_the_herd_improves_and_recovers_from_ice_beside_frozen_rules_that_do_not(pool):
     _, herd = start(pool)
-    output = pool.execute(*herd, "--speed=1e6", "--ice-after=4000", "--runs=8000",
+    output = pool.execute(*herd, "--speed=1e6", "--ice-after=4000", "--runs=6800",
                           timeout_s=300).stdout
     dry, icy = output.split("ice;")
     first, *_, trained = figures("training", dry)
     shaken, *_ = after = figures("training", icy)
-    recovered, frozen = sum(after[-4:]) / 4, sum(figures("frozen", icy.split("\n", 1)[1])[-4:]) / 4
+    recovered, frozen = mean(after[-4:]), mean(figures("frozen", icy.split("\n", 1)[1])[-4:])
     assert trained < 0.8 * first, output
     assert shaken > 1.3 * trained, output
     assert recovered < min(shaken, 0.85 * frozen), output

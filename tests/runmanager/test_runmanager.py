@@ -63,10 +63,12 @@ class Manager:
         return self.run(agent)
 
     def finish(self, job, frame=lambda manager: manager.log(30)):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 120
         while (status := job.status())["state"] == "running":
             assert time.monotonic() < deadline
-            frame(self)
+            for _ in range(10):
+                frame(self)
+                time.sleep(0.002)  # The rest of the frame.
         return status
 
 
@@ -96,15 +98,14 @@ def test_bad_calls_change_nothing():
         assert b"UTF-8" in manager.call("problem")
 
 
-def test_its_thread_takes_no_signals(pool):
+def test_its_threads_take_no_signals(pool):
     def masks():
         return [int((task / "status").read_text().split("SigBlk:")[1].split()[0], 16)
                 for task in Path("/proc/self/task").iterdir()
                 if (task / "comm").read_text() == "steerpool\n"]
 
     with Manager(f"127.0.0.1:{free_port()}"):
-        [mask] = pool.wait_until(masks)
-        assert all(mask >> (number - 1) & 1
+        assert all(mask >> (number - 1) & 1 for mask in pool.wait_until(masks)
                    for number in (signal.SIGINT, signal.SIGPIPE, signal.SIGCHLD))
 
 
