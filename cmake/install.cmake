@@ -68,7 +68,8 @@ set(CPACK_DEBIAN_CLI_PACKAGE_DEPENDS
 set(CPACK_DEBIAN_CLI_PACKAGE_RECOMMENDS "openssh-client, bash-completion")
 set(CPACK_DEBIAN_SERVER_PACKAGE_NAME steerpool-server)
 set(CPACK_DEBIAN_SERVER_DESCRIPTION "The coordinator, which keeps and breeds the gene pool.")
-set(CPACK_DEBIAN_SERVER_PACKAGE_RECOMMENDS postgresql) # Its database may be on another machine.
+# Its database may be on another machine, and only the dashboard's replays need the command.
+set(CPACK_DEBIAN_SERVER_PACKAGE_RECOMMENDS "postgresql, steerpool")
 set(CPACK_DEBIAN_WORKER_PACKAGE_NAME steerpool-worker)
 set(CPACK_DEBIAN_WORKER_DESCRIPTION "The worker, which drives simulated vehicles for a coordinator.")
 set(CPACK_DEBIAN_RUNMANAGER_PACKAGE_NAME libsteerpool-dev)
