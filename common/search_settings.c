@@ -141,7 +141,8 @@ static void read_twin(sp_job *job, sp_fields *fields)
 {
     sp_search_settings *search = &job->search;
     bool has_twin = job->physics == SP_PHYSICS_ODE;
-    bool wanted = search->strategy == DEFAULT_STRATEGY && !search->adapt;
+    bool wanted =
+        search->strategy == DEFAULT_STRATEGY && !search->adapt && sp_twin_unfit(job) == NULL;
     search->twin = sp_field_flag(fields, "twin", has_twin && wanted);
     if (search->twin && !has_twin) {
         sp_field_fail(fields, "twin", "applies only with \"physics\": \"ode\"");

@@ -11,8 +11,8 @@
 #include "server/search/strategies/strategy.h"
 #include "server/search/twin.h"
 
-#define TWIN_PICKING_RUNS                                                                          \
-    96 /* Of search.ode_runs, with a quarter of the rest; refining has the others. */
+/* Picking has this many of search.ode_runs, and a quarter of those past one generation more. */
+#define TWIN_PICKING_RUNS 96
 
 /* Starts on the plan that follows `plan`, or stands in its place. */
 static int open_planner(sp_planner *planner, const sp_job *job, const sp_plan *plan, sp_error *err)
@@ -162,9 +162,7 @@ sp_plan *sp_search_begin(const sp_job *job)
 {
     sp_planner planner = {job, sp_state_begin(job), sp_alloc(1, sizeof(sp_plan)), 0};
     planner.plan->first_id = 1;
-    if (job->search.twin) {
-        planner.plan->progress.twin = sp_json_pack("{s:b, s:n}", "in_use", true, "agrees");
-    }
+    sp_twin_announce(&planner);
     return close_planner(&planner, NULL, 0);
 }
 

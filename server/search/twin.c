@@ -20,6 +20,21 @@ enum {
 #define LEAST_SHARE_OF_GAIN 0.5
 #define NOISE_STANDARD_ERRORS 2.5
 
+void sp_twin_announce(sp_planner *planner)
+{
+    const sp_job *job = planner->job;
+    sp_plan *plan = planner->plan;
+    const char *unfit = sp_twin_unfit(job);
+    if (job->search.twin) {
+        plan->progress.twin = sp_json_pack("{s:b, s:n}", "in_use", true, "agrees");
+    } else if (unfit != NULL && job->physics == SP_PHYSICS_ODE &&
+               job->search.strategy == SP_STRATEGY_ODDS) {
+        plan->progress.twin =
+            sp_json_pack("{s:b, s:n, s:s}", "in_use", false, "agrees", "reason", unfit);
+        snprintf(plan->note, sizeof plan->note, "the search runs on ODE alone, as %s", unfit);
+    }
+}
+
 void sp_twin_plan_check(sp_planner *planner)
 {
     sp_state *state = &planner->state;

@@ -2,6 +2,9 @@
 #pragma once
 #include "server/search/planner.h"
 
+/* Says in a job's first plan that the twin is in use, or why it cannot be. */
+void sp_twin_announce(sp_planner *planner);
+
 /* When a check is due, adds the answer and the start to a generation's round, on both physics. */
 void sp_twin_plan_check(sp_planner *planner);
 

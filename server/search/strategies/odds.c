@@ -17,7 +17,7 @@
 #include "server/search/strategies/strategy.h"
 
 #define GROUP_SIZE 6
-#define USUAL_POPULATION 48.0 /* The next five are for a generation of this size. */
+#define USUAL_POPULATION 48.0 /* The next five figures are for a generation of this size. */
 #define STEP 2.5
 #define FORGETTING 0.015         /* The share of the log odds that each generation drops. */
 #define ADAPTING_FORGETTING 0.04 /* A level that has lost must be able to come back soon. */

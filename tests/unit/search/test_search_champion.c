@@ -201,6 +201,16 @@ static void a_misleading_twin_is_given_up_early_and_the_note_says_so(void **stat
     end(&t);
 }
 
+static void a_course_that_the_twin_cannot_model_is_searched_on_ode_with_the_reason(void **state)
+{
+    (void)state;
+    training t = begin(plain, "'course': 'forest'");
+    assert_int_equal(ode_runs(t.plan), t.plan->runs);
+    assert_non_null(strstr(t.plan->note, "posts"));
+    assert_non_null(strstr(sp_json_text_at(t.plan->progress.twin, "reason"), "posts"));
+    end(&t);
+}
+
 static void refining_on_ode_mends_what_the_twin_gets_slightly_wrong(void **state)
 {
     (void)state;
@@ -223,6 +233,7 @@ int main(void)
         cmocka_unit_test(a_champion_that_fails_validation_gives_way_to_the_runner_up),
         cmocka_unit_test(a_faithful_twin_does_the_searching_and_ode_gives_the_scores),
         cmocka_unit_test(a_misleading_twin_is_given_up_early_and_the_note_says_so),
+        cmocka_unit_test(a_course_that_the_twin_cannot_model_is_searched_on_ode_with_the_reason),
         cmocka_unit_test(refining_on_ode_mends_what_the_twin_gets_slightly_wrong),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
