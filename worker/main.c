@@ -9,6 +9,7 @@
 #include "os/options.h"
 #include "proto/loop.h"
 #include "worker/foreman.h"
+#include "worker/relaunch.h"
 #include "worker/sim/sim.h"
 
 #define SLOT_FLAG "--slot"
@@ -100,12 +101,14 @@ static int run_foreman(const sp_options *options, int argc, char **argv, sp_erro
             slot_argv[at++] = value;
         }
     }
-    settings.slot_argv = (char **)slot_argv;
+    settings.slot_argv = sp_relaunch_argv(argc, slot_argv);
     unsetenv("STEERPOOL_JOIN");
     unsetenv("STEERPOOL_TOKEN");
 
     sp_loop_prepare_process();
-    return sp_foreman_run(&settings);
+    int status = sp_foreman_run(&settings);
+    free(settings.slot_argv);
+    return status;
 }
 
 static int run_slot(const sp_options *options, sp_error *err)
