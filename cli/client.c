@@ -2,12 +2,10 @@
 #include "cli/client.h"
 
 #include <ctype.h>
-#include <curl/curl.h>
-#include <gnutls/x509.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/fingerprint.h"
 #include "cli/interrupt.h"
 #include "common/memory.h"
 
@@ -17,7 +15,6 @@ enum {
     CONNECT_TIMEOUT_MS = 5000,
     INTERRUPT_POLL_MS = 50,
     MAX_ANSWER_BYTES = 64 << 20,
-    SHA256_BYTES = 32,
 };
 
 struct sp_client {
@@ -79,48 +76,12 @@ void sp_request_url(const sp_join *server, const sp_request *request, sp_buffer 
     write_url(server, 0, request, url);
 }
 
-static bool has_fingerprint(const char *pem, const char *wanted)
-{
-    gnutls_x509_crt_t certificate;
-    if (gnutls_x509_crt_init(&certificate) < 0) {
-        return false;
-    }
-    gnutls_datum_t text = {(unsigned char *)pem, (unsigned)strlen(pem)};
-    unsigned char digest[SHA256_BYTES];
-    size_t size = sizeof digest;
-    char hex[SP_FINGERPRINT_SIZE] = "";
-    if (gnutls_x509_crt_import(certificate, &text, GNUTLS_X509_FMT_PEM) == 0 &&
-        gnutls_x509_crt_get_fingerprint(certificate, GNUTLS_DIG_SHA256, digest, &size) == 0) {
-        for (size_t i = 0; i < sizeof digest; i++) {
-            snprintf(hex + 2 * i, sizeof hex - 2 * i, "%02x", digest[i]);
-        }
-    }
-    gnutls_x509_crt_deinit(certificate);
-    return strcmp(hex, wanted) == 0;
-}
-
-/* The server's own certificate, or "". libcurl lists it after the fields that it has read from it,
- * so it is the last such entry. */
-static const char *certificate_of(CURL *easy)
-{
-    struct curl_certinfo *chain = NULL;
-    const char *pem = "";
-    if (curl_easy_getinfo(easy, CURLINFO_CERTINFO, &chain) == CURLE_OK && chain->num_of_certs > 0) {
-        for (const struct curl_slist *at = chain->certinfo[0]; at != NULL; at = at->next) {
-            pem =
-                strncmp(at->data, "Cert:", strlen("Cert:")) == 0 ? at->data + strlen("Cert:") : pem;
-        }
-    }
-    return pem;
-}
-
 /* Runs after the handshake and before the request, so that no token reaches an impostor. */
 static int on_connected(void *context, char *peer, char *local, int peer_port, int local_port)
 {
     (void)peer, (void)local, (void)peer_port, (void)local_port;
     transfer *t = context;
-    t->is_impostor =
-        t->fingerprint[0] != '\0' && !has_fingerprint(certificate_of(t->easy), t->fingerprint);
+    t->is_impostor = t->fingerprint[0] != '\0' && !sp_fingerprint_matches(t->easy, t->fingerprint);
     t->was_sent = !t->is_impostor;
     return t->is_impostor ? CURL_PREREQFUNC_ABORT : CURL_PREREQFUNC_OK;
 }
@@ -134,18 +95,6 @@ static size_t on_body(char *bytes, size_t one, size_t size, void *context)
     }
     sp_buffer_add(&t->body, bytes, size);
     return size;
-}
-
-/* The fingerprint takes the place of the authorities. Only a full handshake shows a certificate. */
-static void trust_only_fingerprint(CURL *easy)
-{
-    curl_easy_setopt(easy, CURLOPT_SSL_VERIFYPEER, 0L);
-    curl_easy_setopt(easy, CURLOPT_SSL_VERIFYHOST, 0L);
-    curl_easy_setopt(easy, CURLOPT_CAINFO, NULL);
-    curl_easy_setopt(easy, CURLOPT_CAPATH, NULL);
-    curl_easy_setopt(easy, CURLOPT_CERTINFO, 1L);
-    curl_easy_setopt(easy, CURLOPT_FORBID_REUSE, 1L);
-    curl_easy_setopt(easy, CURLOPT_SSL_SESSIONID_CACHE, 0L);
 }
 
 static struct curl_slist *add_header(struct curl_slist *headers, const char *name,
@@ -202,7 +151,7 @@ static void prepare(transfer *t, const sp_client *client, const sp_request *requ
         curl_easy_setopt(easy, CURLOPT_PROXY, "");
     }
     if (t->fingerprint[0] != '\0') {
-        trust_only_fingerprint(easy);
+        sp_fingerprint_pin(easy);
     }
 }
 

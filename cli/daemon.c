@@ -8,11 +8,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/process.h"
 #include "common/memory.h"
 #include "os/clock.h"
 #include "os/options.h"
@@ -49,31 +49,18 @@ static int open_log(sp_daemon *child)
     return fd;
 }
 
-/* Its standard output is dropped, as a server prints its join string there. */
 static _Noreturn void become(const char *path, const char *const *argv, const char *join,
                              int log_fd, pid_t parent)
 {
     setsid();
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGINT, SIG_IGN); /* Forgets a Ctrl-C that came before setsid. */
-    signal(SIGINT, SIG_DFL);
-    signal(SIGTERM, SIG_DFL);
-    signal(SIGPIPE, SIG_DFL);
-    sigset_t none;
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, NULL);
-
-    static const char *const for_other_servers[] = {"STEERPOOL_DATABASE", "STEERPOOL_JOIN",
-                                                    "STEERPOOL_TOKEN", "STEERPOOL_URL"};
-    for (size_t i = 0; i < SP_COUNT(for_other_servers); i++) {
-        unsetenv(for_other_servers[i]);
-    }
+    sp_process_reset(parent);
     if (join != NULL) {
         setenv("STEERPOOL_JOIN", join, 1);
     }
     int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-    if (getppid() == parent && dup2(log_fd, STDERR_FILENO) >= 0 &&
-        dup2(nothing, STDIN_FILENO) >= 0 && dup2(nothing, STDOUT_FILENO) >= 0) {
+    if (dup2(log_fd, STDERR_FILENO) >= 0 && dup2(nothing, STDIN_FILENO) >= 0 &&
+        dup2(nothing, STDOUT_FILENO) >= 0) {
         execv(path, (char *const *)argv);
         dprintf(STDERR_FILENO, "cannot run %s: %s\n", path, strerror(errno));
     }
@@ -83,6 +70,7 @@ static _Noreturn void become(const char *path, const char *const *argv, const ch
 int sp_daemon_start(sp_daemon *child, const char *const *argv, const char *join, sp_error *err)
 {
     char path[PATH_MAX];
+    child->has_ended = false;
     if (sp_program_find(argv[0], path, err) < 0) {
         return err->code;
     }
@@ -107,6 +95,7 @@ bool sp_daemon_is_running(sp_daemon *child)
 {
     if (child->pid != 0 && waitpid(child->pid, &child->wait_status, WNOHANG) != 0) {
         child->pid = 0;
+        child->has_ended = true;
     }
     return child->pid != 0;
 }
@@ -126,6 +115,14 @@ void sp_daemon_finish(sp_daemon *child, double deadline_s)
         }
         poll(NULL, 0, 2);
     }
+}
+
+bool sp_daemon_was_ended_from_outside(const sp_daemon *child)
+{
+    int ending = child->wait_status;
+    return WIFSIGNALED(ending) ? WTERMSIG(ending) == SIGKILL || WTERMSIG(ending) == SIGTERM ||
+                                     WTERMSIG(ending) == SIGINT || WTERMSIG(ending) == SIGHUP
+                               : WEXITSTATUS(ending) == SP_EXIT_DONE;
 }
 
 /* What the last line says after its "PROGRAM: " or "TIME LEVEL EVENT: ". */

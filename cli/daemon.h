@@ -9,7 +9,8 @@
 #include "common/error.h"
 
 typedef struct sp_daemon {
-    pid_t pid;       /* 0 once it has ended. */
+    pid_t pid; /* 0 unless it runs. */
+    bool has_ended;
     int wait_status; /* How it ended. */
     char log_path[PATH_MAX];
     off_t log_start; /* Where its own part of the log begins. */
@@ -29,6 +30,9 @@ void sp_daemon_signal(const sp_daemon *child, int number);
 
 /* Waits for its end until the deadline, which is on sp_clock_s(), and then kills it. */
 void sp_daemon_finish(sp_daemon *child, double deadline_s);
+
+/* For one that has ended: it was killed or told to stop, and did not fail by itself. */
+bool sp_daemon_was_ended_from_outside(const sp_daemon *child);
 
 /* Fails with how it ended, in its own last words if it left any. */
 int sp_daemon_explain_end(const sp_daemon *child, const char *who, sp_error *err);

@@ -33,26 +33,35 @@ static const char *home_folder(void)
     return account != NULL ? account->pw_dir : home;
 }
 
+bool sp_user_folder(const char *variable, const char *usual, sp_path *folder)
+{
+    const char *chosen = getenv(variable);
+    if (chosen != NULL && chosen[0] == '/') {
+        *folder = sp_path_in(chosen, "steerpool");
+        return true;
+    }
+    const char *home = home_folder();
+    if (home != NULL) {
+        *folder = sp_path_in(sp_path_in(home, usual).text, "steerpool");
+    }
+    return home != NULL;
+}
+
 int sp_data_folder_choose(const char *given, sp_path *folder, sp_error *err)
 {
-    const char *data_home = getenv("XDG_DATA_HOME");
-    if (given != NULL) {
-        size_t length = strlen(given);
-        if (length == 0 || length > MAX_FOLDER_BYTES) {
-            return sp_fail(err, SP_EINPUT, "--data must be a path of 1 to %d bytes",
-                           MAX_FOLDER_BYTES);
-        }
-        while (length > 1 && given[length - 1] == '/') {
-            length--;
-        }
-        snprintf(folder->text, sizeof folder->text, "%.*s", (int)length, given);
-    } else if (data_home != NULL && data_home[0] == '/') {
-        *folder = sp_path_in(data_home, "steerpool");
-    } else if (home_folder() != NULL) {
-        *folder = sp_path_in(home_folder(), ".local/share/steerpool");
-    } else {
-        return sp_fail(err, SP_EINPUT, "this user has no home folder; give --data DIR");
+    if (given == NULL) {
+        return sp_user_folder("XDG_DATA_HOME", ".local/share", folder)
+                   ? 0
+                   : sp_fail(err, SP_EINPUT, "this user has no home folder; give --data DIR");
     }
+    size_t length = strlen(given);
+    if (length == 0 || length > MAX_FOLDER_BYTES) {
+        return sp_fail(err, SP_EINPUT, "--data must be a path of 1 to %d bytes", MAX_FOLDER_BYTES);
+    }
+    while (length > 1 && given[length - 1] == '/') {
+        length--;
+    }
+    snprintf(folder->text, sizeof folder->text, "%.*s", (int)length, given);
     return 0;
 }
 

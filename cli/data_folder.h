@@ -17,6 +17,10 @@ typedef struct sp_path {
 /* A path that is too long comes out empty, so that using it fails. */
 sp_path sp_path_in(const char *folder, const char *name);
 
+/* The folder "steerpool" in that of an XDG variable, or else in `usual` below the home folder.
+ * False for a user who has neither. */
+bool sp_user_folder(const char *variable, const char *usual, sp_path *folder);
+
 /* `given` if it is not NULL, or else $XDG_DATA_HOME/steerpool. */
 int sp_data_folder_choose(const char *given, sp_path *folder, sp_error *err);
 

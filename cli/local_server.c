@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "cli/interrupt.h"
@@ -90,15 +89,11 @@ static int spawn(sp_local_server *server, sp_error *err)
     sp_address_text listen = sp_address_format(&server->listen.address);
     sp_address_text http = sp_address_format(&server->http.address);
     sp_path ready_file = ready_file_of_ours(server);
-    const char *argv[32] = {"steerpool-server",
-                            "--data",
-                            server->folder.text,
-                            "--ready-file",
-                            ready_file.text,
-                            "--listen",
-                            lasts ? listen.text : "127.0.0.1:0",
-                            "--http",
-                            lasts ? http.text : "127.0.0.1:0"};
+    const char *argv[32] = {"steerpool-server", "--hide-join",
+                            "--data",           server->folder.text,
+                            "--ready-file",     ready_file.text,
+                            "--listen",         lasts ? listen.text : "127.0.0.1:0",
+                            "--http",           lasts ? http.text : "127.0.0.1:0"};
     size_t count = 0;
     while (argv[count] != NULL) {
         count++;
@@ -140,13 +135,12 @@ static bool free_port(sp_listener *listener)
 /* Whether a start that failed might go better a second time. */
 static bool prepare_retry(sp_local_server *server, const sp_error *failure, int *killed_starts)
 {
-    if (server->child.pid != 0 || sp_interrupted() != 0) {
+    if (server->child.pid != 0 || !server->child.has_ended || sp_interrupted() != 0) {
         return false;
     }
-    int ending = server->child.wait_status;
-    if (WIFSIGNALED(ending) || strstr(failure->message, "interrupted") != NULL) {
-        bool from_outside = WTERMSIG(ending) == SIGKILL || WTERMSIG(ending) == SIGTERM;
-        return (from_outside || WIFEXITED(ending)) && ++*killed_starts < MAX_KILLED_STARTS;
+    if (sp_daemon_was_ended_from_outside(&server->child) ||
+        strstr(failure->message, "interrupted while") != NULL) {
+        return ++*killed_starts < MAX_KILLED_STARTS;
     }
     if (holder_of(server->folder.text) != 0) {
         return true; /* One that was started by hand came first. */

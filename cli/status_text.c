@@ -57,7 +57,7 @@ void sp_add_scores(sp_buffer *out, const char *const *labels, const json_t *cons
 static void add_spending(sp_buffer *out, const json_t *status)
 {
     double seconds = sp_json_number_at(status, "seconds");
-    sp_buffer_printf(out, "%s of %s in all, in ",
+    sp_buffer_printf(out, "%s, %s and ",
                      sp_figure_of(sp_json_whole_at(status, "generations"), "generation").text,
                      sp_figure_of(sp_json_whole_at(status, "runs"), "run").text);
     if (seconds < 10) {
@@ -78,19 +78,18 @@ static void add_comparison(sp_buffer *out, const json_t *status)
 
 static void add_twin(sp_buffer *out, const json_t *twin)
 {
-    const char *separator = "";
-    const char *key;
-    json_t *value;
-    json_object_foreach ((json_t *)twin, key, value) {
-        size_t start = out->size;
-        sp_buffer_printf(out, "%s%s ", separator, key);
-        if (json_is_real(value)) {
-            sp_buffer_printf(out, "%.2f", json_real_value(value));
-        } else {
-            sp_json_write(out, value);
-        }
-        sp_text_scrub(out->data + start);
-        separator = ", ";
+    const json_t *agrees = json_object_get(twin, "agrees");
+    if (json_is_boolean(agrees)) {
+        sp_buffer_printf(out, "%s ODE: the gain is %s on the twin, %s on ODE (± %s)",
+                         json_is_true(agrees) ? "agrees with" : "disagrees with",
+                         sp_figure_decimal(sp_json_number_at(twin, "twin_gain"), 3).text,
+                         sp_figure_decimal(sp_json_number_at(twin, "ode_gain"), 3).text,
+                         sp_figure_decimal(sp_json_number_at(twin, "stderr"), 3).text);
+    } else {
+        sp_buffer_puts(out, "has not been compared with ODE yet");
+    }
+    if (json_is_false(json_object_get(twin, "in_use"))) {
+        sp_buffer_puts(out, "; the search has given it up");
     }
 }
 
@@ -100,6 +99,11 @@ void sp_add_outcome(sp_buffer *out, const json_t *status)
     sp_buffer_puts(out, "The search took ");
     add_spending(out, status);
     sp_buffer_puts(out, ".\n");
+    if (json_is_object(json_object_get(status, "twin"))) {
+        sp_buffer_puts(out, "The twin ");
+        add_twin(out, json_object_get(status, "twin"));
+        sp_buffer_puts(out, ".\n");
+    }
 }
 
 void sp_add_state(sp_buffer *out, const json_t *status)
@@ -187,8 +191,12 @@ void sp_add_status(sp_buffer *out, const json_t *status)
         sp_buffer_puts(out, "\n");
         add_comparison(out, status);
     } else if (json_is_object(best)) {
+        bool on_twin =
+            strcmp(sp_json_text_at(best, "physics"), sp_json_text_at(status, "physics")) != 0;
+        const char *labels[] = {"baseline", on_twin ? "best so far, on the twin" : "best so far"};
+        const json_t *scores[] = {json_object_get(status, "baseline"), best};
         sp_buffer_puts(out, "\n");
-        sp_add_scores(out, (const char *const[]){"best so far"}, &best, 1);
+        sp_add_scores(out, labels, scores, SP_COUNT(scores));
     }
 }
 

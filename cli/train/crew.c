@@ -49,11 +49,9 @@ static int start(const sp_crew *crew, sp_hand *hand, const sp_join *server, sp_e
 /* A worker that fails by its own choice has a reason, and would only fail again. */
 static int judge_end(sp_hand *hand, sp_error *err)
 {
-    int ending = hand->child.wait_status;
-    bool crashed =
-        WIFSIGNALED(ending) && WTERMSIG(ending) != SIGKILL && WTERMSIG(ending) != SIGTERM;
-    hand->crashes = sp_clock_s() - hand->started_s < HEALTHY_S ? hand->crashes + crashed : 0;
-    bool gave_up = WIFEXITED(ending) && WEXITSTATUS(ending) != 0;
+    bool failed = !sp_daemon_was_ended_from_outside(&hand->child);
+    bool gave_up = failed && WIFEXITED(hand->child.wait_status);
+    hand->crashes = sp_clock_s() - hand->started_s < HEALTHY_S ? hand->crashes + failed : 0;
     return gave_up || hand->crashes >= MAX_CRASHES
                ? sp_daemon_explain_end(&hand->child, "a worker", err)
                : 0;

@@ -2,9 +2,7 @@
 #include "cli/train/training.h"
 
 #include <math.h>
-#include <signal.h>
 #include <string.h>
-#include <sys/wait.h>
 
 #include "cli/interrupt.h"
 #include "cli/status_text.h"
@@ -62,11 +60,8 @@ static int open_server(sp_training *training, sp_error *err)
 
 static int replace_server(sp_training *training, bool was_ours, sp_error *err)
 {
-    int ending = training->server.child.wait_status;
-    bool from_outside = WIFSIGNALED(ending)
-                            ? WTERMSIG(ending) == SIGKILL || WTERMSIG(ending) == SIGTERM
-                            : WEXITSTATUS(ending) == 0;
-    if (was_ours && !from_outside && ++training->server_crashes >= MAX_SERVER_CRASHES) {
+    if (was_ours && !sp_daemon_was_ended_from_outside(&training->server.child) &&
+        ++training->server_crashes >= MAX_SERVER_CRASHES) {
         return sp_daemon_explain_end(&training->server.child, "the server", err);
     }
     sp_progress_say(&training->view, "The server has stopped; starting another.");
