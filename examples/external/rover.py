@@ -39,5 +39,5 @@ for request in map(json.loads, sys.stdin):
         hits = [max(hit, min(3 - abs(r), 1)) for hit, r in zip(hits, seen)]
         if step % 25 == 0:
             leg = {"time_s": step / 5, "distance_m": driven, "crash": sum(h * h for h in hits),
-                   "progress_m": beacon - abs(beacon - at)}
+                   "progress_m": beacon - abs(beacon - at), "collisions": hits.count(1)}
             print(json.dumps({"run": run, "leg": leg, "done": step == 100}), flush=True)
