@@ -14,7 +14,7 @@
 
 enum {
     MAX_SAMPLE_ATTEMPTS = 3,
-    MAX_OPEN_AUDITS = 256,
+    MAX_OPEN_AUDITS = 256, /* Besides one for each slot. */
 };
 
 static json_t *vote_of(const sp_worker *worker, const sp_mileage *runs, uint32_t count)
@@ -61,14 +61,23 @@ static bool has_voter(const sp_training *training, const sp_audit *audit)
     return false;
 }
 
+void sp_audit_set_lease(sp_training *training, sp_audit *audit, sp_lease *lease)
+{
+    audit->lease = lease;
+    sp_list_remove(&audit->in_training);
+    sp_list_append(lease != NULL ? &training->audits : training->audits.next, &audit->in_training);
+}
+
 /* Takes over the references in `contents`. */
 static void enlist(sp_training *training, sp_audit contents)
 {
     sp_audit *audit = sp_alloc(1, sizeof *audit);
     *audit = contents;
-    sp_list_append(&training->audits, &audit->in_training);
+    sp_list_init(&audit->in_training);
+    sp_audit_set_lease(training, audit, NULL);
     training->audit_count++;
-    training->coordinator->offer_again = true;
+    /* While runs are open no worker idles, and the next to ask for a task will get this. */
+    training->coordinator->offer_again |= training->round != NULL && training->round->open == 0;
 }
 
 static void discard(sp_training *training, sp_audit *audit)
@@ -87,7 +96,8 @@ bool sp_audit_open(const sp_lease *lease, sp_span span)
 {
     sp_training *training = lease->training;
     const sp_worker *worker = lease->worker;
-    if (lease->physics == SP_PHYSICS_EXTERNAL || training->audit_count >= MAX_OPEN_AUDITS ||
+    if (lease->physics == SP_PHYSICS_EXTERNAL ||
+        (int64_t)training->audit_count >= MAX_OPEN_AUDITS + training->slots ||
         training->slots <= (worker->leaving ? 0 : worker->hello.slots)) {
         return false;
     }
@@ -125,7 +135,10 @@ sp_audit *sp_audit_next(const sp_training *training, const sp_worker *worker)
         return NULL;
     }
     SP_LIST_EACH (audit, &training->audits, sp_audit, in_training) {
-        if (audit->lease == NULL && (worker == NULL || can_vote(worker, training, audit))) {
+        if (audit->lease != NULL) {
+            break;
+        }
+        if (worker == NULL || can_vote(worker, training, audit)) {
             return audit;
         }
     }
@@ -307,6 +320,7 @@ size_t sp_audits_tend(sp_training *training)
             pause_for_want_of_voter(training, audit);
         }
     }
+    training->coordinator->offer_again |= sp_audit_next(training, NULL) != NULL;
     return training->audit_count;
 }
 

@@ -23,6 +23,9 @@ void sp_audit_sample(const sp_lease *lease);
 /* Opens an audit of these runs, which the lease has ended, if another worker could repeat them. */
 bool sp_audit_open(const sp_lease *lease, sp_span span);
 
+/* `lease` is NULL when it waits again. Those that wait are kept at the front of the job's list. */
+void sp_audit_set_lease(sp_training *training, sp_audit *audit, sp_lease *lease);
+
 /* One that waits and that the worker can vote on, or NULL. With no worker, any that waits. */
 sp_audit *sp_audit_next(const sp_training *training, const sp_worker *worker);
 

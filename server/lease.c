@@ -75,7 +75,7 @@ void sp_lease_audit(sp_worker *worker, sp_training *training, sp_audit *audit)
     sp_lease *lease = create(worker, training, ticket, audit->physics);
     lease->audit = audit;
     lease->repeated = sp_alloc(audit->runs, sizeof *lease->repeated);
-    audit->lease = lease;
+    sp_audit_set_lease(training, audit, lease);
     send_task(lease, json_incref(audit->series), json_array());
 }
 
@@ -139,8 +139,7 @@ void sp_lease_end(sp_lease *lease)
 {
     sp_training *training = lease->training;
     if (lease->audit != NULL) {
-        lease->audit->lease = NULL;
-        training->coordinator->offer_again = true;
+        sp_audit_set_lease(training, lease->audit, NULL);
     } else {
         uint32_t open = training->round->open;
         sp_round_release(training->round, sp_lease_span(lease));
