@@ -90,8 +90,10 @@ static json_t *parse_value(const route *path, const char *text)
 static json_t *anchor_path(const route *path, json_t *value)
 {
     const char *text = json_string_value(value);
+    bool is_in_course = strcmp(path->keys[0], "course") == 0 &&
+                        strcmp(path->keys[path->count - 1], "name") != 0; /* Such as its map. */
     bool may_be_path = text != NULL && strpbrk(text, "./") != NULL &&
-                       (chooses_part(path) || is_field(path, "start"));
+                       (chooses_part(path) || is_field(path, "start") || is_in_course);
     char *whole = may_be_path ? realpath(text, NULL) : NULL;
     if (whole != NULL) {
         json_string_set(value, whole);

@@ -69,8 +69,7 @@ static void name_bundle(const contents *list, sp_bundle *bundle)
     for (size_t i = 0; i < list->count; i++) {
         struct stat file = {0};
         stat(list->files[i].path, &file);
-        const int64_t marks[] = {file.st_size, file.st_mtim.tv_sec, file.st_mtim.tv_nsec};
-        hash = sp_hash(hash, marks, sizeof marks);
+        hash = sp_mix(sp_mix(hash + (uint64_t)file.st_size) + (uint64_t)file.st_mtime);
     }
     snprintf(bundle->name, sizeof bundle->name, "bundle-%016" PRIx64, hash);
 }

@@ -61,6 +61,7 @@ static int from_contact(const char *folder, const sp_contact *contact, sp_coordi
         return err->code;
     }
     coordinator->near = contact->workers;
+    coordinator->is_here = true;
     if (!has_tokens) {
         coordinator->afar = contact->workers;
     }

@@ -6,6 +6,7 @@
 typedef struct sp_coordinator {
     sp_join afar; /* As other machines know it. */
     sp_join near; /* As this machine reaches it. */
+    bool is_here; /* It runs on this machine. */
     char key[13]; /* Tells it from other coordinators, stays when it moves, and is no secret. */
 } sp_coordinator;
 

@@ -7,7 +7,7 @@
 #   send           wants the bundle on the standard input
 #   STATE TEXT     the outcome, where STATE is one word
 : "${action:?} ${base:?} ${key:?} ${patience_s:?}"
-: "${system=} ${bundle=} ${join=} ${settings=}"
+: "${system=} ${bundle=} ${join=} ${port_at_caller=} ${settings=}"
 
 say() {
     printf 'steerpool: %s\n' "$*"
@@ -74,7 +74,16 @@ receive_bundle() {
     rm -rf "$folder"/bundle-* && mv "$folder/draft" "$folder/$bundle"
 }
 
+add_caller_to_join() {
+    caller=${SSH_CONNECTION%% *}
+    case $caller in
+    *:*) caller=[$caller] ;;
+    esac
+    join=${join%#*}${caller:+,$caller:$port_at_caller}#${join##*#}
+}
+
 start_worker() {
+    [ -z "$port_at_caller" ] || add_caller_to_join
     files=$folder/$bundle
     : >"$folder/log"
     STEERPOOL_JOIN=$join setsid nice -n 19 "$files/steerpool-worker" --library-path "$files" \

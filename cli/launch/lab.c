@@ -47,12 +47,18 @@ static void add_variable(sp_buffer *script, const char *name, const char *value)
     sp_buffer_puts(script, "\n");
 }
 
+/* A host may not know this machine by its name, but sees where ssh comes from. It is safe to try
+ * that address too, as a worker checks the fingerprint before it shows its token. */
 static void add_join(const tour *t, sp_buffer *script)
 {
-    sp_join join = t->launch->coordinator.afar;
+    const sp_coordinator *coordinator = &t->launch->coordinator;
+    sp_join join = coordinator->afar;
     if (t->tunnel_port != 0) {
         join.addresses[0] = (sp_address){"127.0.0.1", (int)t->tunnel_port};
         join.address_count = 1;
+    } else if (coordinator->is_here && join.fingerprint[0] != '\0' &&
+               !sp_coordinator_is_on_loopback(coordinator)) {
+        sp_buffer_printf(script, "port_at_caller=%d\n", coordinator->near.addresses[0].port);
     }
     sp_buffer text = {0};
     sp_join_format(&join, &text);

@@ -69,7 +69,7 @@ def test_a_worker_is_replaced_drained_and_found_again_through_train_s_folder(poo
     (pool.folder / "job.json").write_text('{"vehicle": "disc", "report_every_s": 0}')
     data = ["--data", pool.folder / "data"]
     train = pool.spawn(*lab.inside, program("steerpool"), "train", "job.json", *data,
-                       "--workers", 0, "--listen", "0.0.0.0:7460", "--advertise", HUB)
+                       "--workers", 0, "--listen", "0.0.0.0:7460")  # No host knows the name "hub".
     train.wait_for_log("steerpool workers up")
 
     def connected():
