@@ -33,10 +33,11 @@ def wall(costs: Figures) -> str:
 
 def fitness_by_runs(figures: Figures) -> str:
     budgets = list(figures["strategies"]["paper"])
-    return table(["`stop.runs`", *(f"{int(budget):,}" for budget in budgets)],
-                 ([NAMES[name], *(f"{mean(curve[budget]['fitness']):.3f}" if budget in curve else ""
-                                  for budget in budgets)]
-                  for name, curve in curves(figures).items()))
+    rows = ([NAMES[name], *(f"{mean(curve[budget]['fitness']):.3f}" if budget in curve else ""
+                            for budget in budgets)]
+            for name, curve in curves(figures).items())
+    return ("![Held-out fitness by runs and by CPU time](performance.svg)\n\n"
+            + table(["`stop.runs`", *(f"{int(budget):,}" for budget in budgets)], rows))
 
 
 def cost_to_reach(curve: Figures, target: float) -> Figures | None:
