@@ -9,13 +9,13 @@
 #include "common/text.h"
 
 const char *const sp_sense_names[SP_SENSES] = {
-    "target_angle", "target_distance", "obstacle_angle", "obstacle_distance", "speed",
+    "target_angle",      "target_distance", "obstacle_angle",
+    "obstacle_distance", "speed",           "obstacle_time",
 };
 
 const char *const sp_effect_names[SP_EFFECTS] = {
-    "turn_to_target",
-    "turn_from_obstacle",
-    "limit_speed",
+    "turn_to_target",      "turn_from_obstacle", "limit_speed", "steer_to_target",
+    "steer_from_obstacle", "throttle",           "brake",       "brake_for_obstacle",
 };
 
 /* Names end up in generated code and in other tools' files, so they are plain identifiers. */
@@ -98,9 +98,15 @@ static void read_table(sp_controller *controller, sp_fields fields)
         sp_field_fail(&fields, "columns", "must be another input than the rows");
     }
     table->effect = (sp_effect)sp_field_choice(&fields, "effect", -1, sp_effect_names, SP_EFFECTS);
+    if ((table->effect >= SP_STEER_TO_TARGET) != sp_works_controls(controller)) {
+        sp_field_fail(&fields, "effect",
+                      "cannot go with %s: a controller either asks for turns and speeds, or works "
+                      "the steering, throttle and brake itself",
+                      sp_effect_names[controller->tables[0].effect]);
+    }
     table->level_count = read_words(&fields, "levels", 2, SP_MAX_LEVELS, table->levels);
     read_ascending(&fields, "values", table->values, (size_t)table->level_count,
-                   table->effect == SP_LIMIT_SPEED ? 0 : -1, 1);
+                   table->effect >= SP_LIMIT_SPEED ? 0 : -1, 1);
     sp_fields_close(&fields);
 }
 
@@ -119,8 +125,13 @@ int sp_controller_read(sp_controller *controller, sp_fields *job, const char *ke
     sp_fields_close(&inputs);
 
     size_t tables = sp_field_list(&fields, "tables", 1, SP_MAX_TABLES);
+    bool has_throttle = false;
     for (size_t i = 0; i < tables; i++) {
         read_table(controller, sp_field_item(&fields, "tables", i));
+        has_throttle = has_throttle || controller->tables[i].effect == SP_THROTTLE;
+    }
+    if (sp_works_controls(controller) && !has_throttle) {
+        sp_field_fail(&fields, "tables", "one must work the throttle, or the vehicle never moves");
     }
     sp_chromosome_field(&fields, "start", controller, NULL, &controller->start);
     return sp_fields_close(&fields);
@@ -128,7 +139,7 @@ int sp_controller_read(sp_controller *controller, sp_fields *job, const char *ke
 
 bool sp_table_needs_obstacle(const sp_table *table)
 {
-    return table->effect == SP_TURN_FROM_OBSTACLE || table->rows == SP_OBSTACLE_ANGLE ||
-           table->rows == SP_OBSTACLE_DISTANCE || table->columns == SP_OBSTACLE_ANGLE ||
-           table->columns == SP_OBSTACLE_DISTANCE;
+    return table->effect == SP_TURN_FROM_OBSTACLE || table->effect == SP_STEER_FROM_OBSTACLE ||
+           table->effect == SP_BRAKE_FOR_OBSTACLE || sp_sense_needs_obstacle(table->rows) ||
+           sp_sense_needs_obstacle(table->columns);
 }

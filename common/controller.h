@@ -13,23 +13,38 @@ enum {
     SP_WORD_SIZE = 32,  /* Names of sets, tables and levels are identifiers shorter than this. */
 };
 
-/* What a vehicle senses. Angles are absolute, in radians; distances in metres; speed in m/s. */
+/* What a vehicle senses. Angles are absolute, in radians; distances in metres; speed in m/s;
+ * time in seconds. */
 typedef enum sp_sense {
     SP_TARGET_ANGLE,
     SP_TARGET_DISTANCE,
     SP_OBSTACLE_ANGLE,
     SP_OBSTACLE_DISTANCE,
     SP_SPEED,
+    SP_OBSTACLE_TIME, /* See sp_obstacle_time_s. */
     SP_SENSES
 } sp_sense;
 
 extern const char *const sp_sense_names[SP_SENSES];
 
-/* What a table's output does. Turns add up; of the speed limits the lowest holds. */
+static inline bool sp_sense_needs_obstacle(sp_sense sense)
+{
+    return sense == SP_OBSTACLE_ANGLE || sense == SP_OBSTACLE_DISTANCE || sense == SP_OBSTACLE_TIME;
+}
+
+/* What a table's output does. A controller's effects are all of one of these two kinds. */
 typedef enum sp_effect {
+    /* It asks a driver for a path. Turns add up; of the speed limits the lowest holds. */
     SP_TURN_TO_TARGET,
     SP_TURN_FROM_OBSTACLE,
     SP_LIMIT_SPEED, /* As a share of the course's top speed. */
+    /* It works the controls itself, in shares of their travel. Of each effect the greatest holds,
+     * and switches then choose among them. */
+    SP_STEER_TO_TARGET,
+    SP_STEER_FROM_OBSTACLE,
+    SP_THROTTLE,
+    SP_BRAKE,
+    SP_BRAKE_FOR_OBSTACLE,
     SP_EFFECTS
 } sp_effect;
 
@@ -73,6 +88,11 @@ int sp_controller_read(sp_controller *controller, sp_fields *job, const char *ke
 
 /* Such a table acts only while an obstacle is sensed. */
 bool sp_table_needs_obstacle(const sp_table *table);
+
+static inline bool sp_works_controls(const sp_controller *controller)
+{
+    return controller->tables[0].effect >= SP_STEER_TO_TARGET;
+}
 
 static inline const sp_table *sp_table_of_rule(const sp_controller *controller, int rule)
 {

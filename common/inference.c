@@ -48,10 +48,44 @@ sp_firing sp_infer_table(const sp_controller *controller, const sp_chromosome *r
     return firing;
 }
 
+double sp_obstacle_time_s(double distance_m, double speed_mps)
+{
+    return distance_m / SP_MAX(fabs(speed_mps), SP_SLOWEST_MPS);
+}
+
+static double towards(double angle, double output)
+{
+    return angle < 0 ? -output : output;
+}
+
+/* S2, which takes the greater of two brakes, has been applied to the demands. */
+static sp_command switch_controls(const double demands[SP_EFFECTS], const sp_senses *senses)
+{
+    sp_command command = {
+        .steer = towards(senses->values[SP_TARGET_ANGLE], demands[SP_STEER_TO_TARGET])};
+    double brake = demands[SP_BRAKE];
+    /* S3: avoiding an obstacle overrides seeking the target. */
+    if (demands[SP_STEER_FROM_OBSTACLE] > SP_SWERVE_THRESHOLD) {
+        command.steer =
+            -towards(senses->values[SP_OBSTACLE_ANGLE], demands[SP_STEER_FROM_OBSTACLE]);
+    }
+    if (demands[SP_BRAKE_FOR_OBSTACLE] > SP_BRAKE_THRESHOLD) {
+        brake = demands[SP_BRAKE_FOR_OBSTACLE];
+    }
+    /* S1: never both pedals. */
+    if (brake > SP_BRAKE_THRESHOLD) {
+        command.brake = brake;
+    } else {
+        command.throttle = demands[SP_THROTTLE];
+    }
+    return command;
+}
+
 sp_command sp_infer(const sp_controller *controller, const sp_chromosome *rules,
                     const sp_senses *senses)
 {
     sp_command command = {.turn = 0, .speed = 1};
+    double demands[SP_EFFECTS] = {0};
     for (int table = 0; table < controller->table_count; table++) {
         const sp_table *shape = &controller->tables[table];
         if (sp_table_needs_obstacle(shape) && !senses->has_obstacle) {
@@ -59,12 +93,14 @@ sp_command sp_infer(const sp_controller *controller, const sp_chromosome *rules,
         }
         double output = sp_infer_table(controller, rules, table, senses).output;
         if (shape->effect == SP_TURN_TO_TARGET) {
-            command.turn += senses->values[SP_TARGET_ANGLE] < 0 ? -output : output;
+            command.turn += towards(senses->values[SP_TARGET_ANGLE], output);
         } else if (shape->effect == SP_TURN_FROM_OBSTACLE) {
-            command.turn -= senses->values[SP_OBSTACLE_ANGLE] < 0 ? -output : output;
-        } else {
+            command.turn -= towards(senses->values[SP_OBSTACLE_ANGLE], output);
+        } else if (shape->effect == SP_LIMIT_SPEED) {
             command.speed = SP_MIN(command.speed, output);
+        } else {
+            demands[shape->effect] = SP_MAX(demands[shape->effect], output);
         }
     }
-    return command;
+    return sp_works_controls(controller) ? switch_controls(demands, senses) : command;
 }

@@ -21,7 +21,7 @@ namespace Steerpool
     [StructLayout(LayoutKind.Sequential)]
     public struct Command
     {
-        public double Turn, Curvature, Speed;
+        public double Turn, Curvature, Speed, Steer, Throttle, Brake;
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -206,11 +206,15 @@ sp_rm_command sp_rm_steer(const sp_rm *rm, int agent, const sp_rm_senses *senses
                    [SP_TARGET_DISTANCE] = senses->target_distance,
                    [SP_OBSTACLE_ANGLE] = senses->obstacle_angle,
                    [SP_OBSTACLE_DISTANCE] = senses->obstacle_distance,
-                   [SP_SPEED] = senses->speed},
+                   [SP_SPEED] = senses->speed,
+                   [SP_OBSTACLE_TIME] =
+                       sp_obstacle_time_s(senses->obstacle_distance, senses->speed)},
         .has_obstacle = senses->has_obstacle != 0,
     };
     sp_command command = sp_infer(&driver->brief->job->controller, &driver->rules, &sensed);
-    return (sp_rm_command){command.turn, SP_CURVATURE_PER_TURN * command.turn, command.speed};
+    return (sp_rm_command){command.turn,     SP_CURVATURE_PER_TURN * command.turn,
+                           command.speed,    command.steer,
+                           command.throttle, command.brake};
 }
 
 int sp_rm_log(sp_rm *rm, int agent, const sp_rm_step *step)

@@ -86,7 +86,7 @@ static double fuzzylite_ns(void)
     double best_ns = NAN;
 #ifdef SP_HAS_FUZZYLITE
     const size_t count = 50000;
-    const double ranges[SP_SENSES] = {1, 100, 1.57, 28, 8};
+    const double ranges[SP_SENSES] = {1, 100, 1.57, 28, 8, 5};
     double(*points)[SP_SENSES] = sp_alloc(count, sizeof *points);
     double *sums = sp_alloc(count, sizeof *sums);
     for (size_t i = 0; i < count * SP_SENSES; i++) {

@@ -50,8 +50,11 @@ static int read_setting(const char *setting, situation *at, sp_error *err)
     if (value < 0 && (sense == SP_TARGET_DISTANCE || sense == SP_OBSTACLE_DISTANCE)) {
         return sp_fail(err, SP_EINPUT, "--at %s: a distance cannot be negative", setting);
     }
+    if (value < 0 && sense == SP_OBSTACLE_TIME) {
+        return sp_fail(err, SP_EINPUT, "--at %s: a time cannot be negative", setting);
+    }
     at->senses.values[sense] = value;
-    at->senses.has_obstacle |= sense == SP_OBSTACLE_ANGLE || sense == SP_OBSTACLE_DISTANCE;
+    at->senses.has_obstacle |= sp_sense_needs_obstacle(sense);
     at->given[sense] = true;
     return 0;
 }
@@ -108,8 +111,18 @@ static int read_situation(const sp_options *options, const sp_controller *contro
             return err->code;
         }
     }
+    bool derives_time = controller->inputs[SP_OBSTACLE_TIME].defined &&
+                        !at->given[SP_OBSTACLE_TIME] && at->given[SP_OBSTACLE_DISTANCE] &&
+                        at->given[SP_SPEED];
+    if (derives_time) {
+        double *values = at->senses.values;
+        values[SP_OBSTACLE_TIME] =
+            sp_obstacle_time_s(values[SP_OBSTACLE_DISTANCE], values[SP_SPEED]);
+        at->given[SP_OBSTACLE_TIME] = true;
+    }
     for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
-        if (at->given[sense] && check_partners(controller, at, sense, err) < 0) {
+        bool gave_time = derives_time && (sense == SP_OBSTACLE_DISTANCE || sense == SP_SPEED);
+        if (at->given[sense] && !gave_time && check_partners(controller, at, sense, err) < 0) {
             return err->code;
         }
     }
@@ -148,8 +161,14 @@ static void print_situation(const sp_rule_base *base, const situation *at)
     }
     if (can_blend(&base->controller, at)) {
         sp_command command = sp_infer(&base->controller, &base->rules, &at->senses);
-        printf("\nTogether%s: turn %.6g (positive is left), at %.6g of the top speed\n",
-               at->senses.has_obstacle ? "" : ", with no obstacle", command.turn, command.speed);
+        printf("\nTogether%s: ", at->senses.has_obstacle ? "" : ", with no obstacle");
+        if (sp_works_controls(&base->controller)) {
+            printf("steer %.6g (positive is left), throttle %.6g, brake %.6g\n", command.steer,
+                   command.throttle, command.brake);
+        } else {
+            printf("turn %.6g (positive is left), at %.6g of the top speed\n", command.turn,
+                   command.speed);
+        }
     }
 }
 
@@ -172,9 +191,8 @@ static void add_firing(const sp_rule_base *base, const situation *at, int table,
 
 static json_t *situation_to_json(const sp_rule_base *base, const situation *at)
 {
-    json_t *json = sp_json_pack("{s:s,s:{},s:{},s:[],s:n,s:n}", "chromosome",
-                                sp_chromosome_digits(&base->rules).text, "at", "tables", "fired",
-                                "turn", "speed");
+    json_t *json = sp_json_pack("{s:s,s:{},s:{},s:[]}", "chromosome",
+                                sp_chromosome_digits(&base->rules).text, "at", "tables", "fired");
     for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
         if (at->given[sense]) {
             sp_json_set(json_object_get(json, "at"), sp_sense_names[sense],
@@ -186,10 +204,17 @@ static json_t *situation_to_json(const sp_rule_base *base, const situation *at)
             add_firing(base, at, table, json);
         }
     }
+    sp_command command = {NAN, NAN, NAN, NAN, NAN};
     if (can_blend(&base->controller, at)) {
-        sp_command command = sp_infer(&base->controller, &base->rules, &at->senses);
-        sp_json_set(json, "turn", json_real(command.turn));
-        sp_json_set(json, "speed", json_real(command.speed));
+        command = sp_infer(&base->controller, &base->rules, &at->senses);
+    }
+    if (sp_works_controls(&base->controller)) {
+        sp_json_set(json, "steer", sp_json_number(command.steer));
+        sp_json_set(json, "throttle", sp_json_number(command.throttle));
+        sp_json_set(json, "brake", sp_json_number(command.brake));
+    } else {
+        sp_json_set(json, "turn", sp_json_number(command.turn));
+        sp_json_set(json, "speed", sp_json_number(command.speed));
     }
     return json;
 }
@@ -232,7 +257,7 @@ static int run(const sp_options *options, sp_error *err)
 }
 
 static const sp_option options[] = {
-    {"at", "INPUT=VALUE", "show what fires at this input, in rad, m or m/s; may be repeated"},
+    {"at", "INPUT=VALUE", "show what fires at this input, in rad, m, m/s or s; may be repeated"},
     SP_OPTION_CONTROLLER,
     SP_OPTION_JSON,
     {0},
@@ -245,7 +270,7 @@ const sp_subcommand sp_explain_command = {
     .usage = {"steerpool explain", "RULES",
               "Prints a rule base's tables in words. RULES is its digits, or a file of digits,\n"
               "triples, csv or json. The inputs are target_angle, target_distance,\n"
-              "obstacle_angle, obstacle_distance and speed.",
+              "obstacle_angle, obstacle_distance, speed and obstacle_time.",
               1, 1, options},
     .run = run,
 };

@@ -13,7 +13,22 @@ static const char types[] =
     "    double speed;             /* m/s */\n"
     "    int has_obstacle;\n"
     "} steerpool_senses;\n"
+    "\n";
+
+static const char controls[] =
+    "typedef struct steerpool_command {\n"
+    "    double steer;    /* As a share of full steer, positive to the left. */\n"
+    "    double throttle; /* From 0 to 1. The caller keeps the vehicle to its top speed. */\n"
+    "    double brake;    /* From 0 to 1. */\n"
+    "} steerpool_command;\n"
     "\n"
+    "static inline double steerpool_max(double a, double b)\n"
+    "{\n"
+    "    return a > b ? a : b;\n"
+    "}\n"
+    "\n";
+
+static const char path[] =
     "typedef struct steerpool_command {\n"
     "    double turn;      /* Positive to the left. Times the speed in km/h, it is in rad/s. */\n"
     "    double curvature; /* The same turn in 1/m. */\n"
@@ -97,33 +112,79 @@ static void write_table(const sp_controller *controller, const sp_chromosome *ru
                      rows, rows, columns, columns, shape->level_count);
 }
 
+/* The time to the obstacle is worked out from the senses, not given among them. */
+static const char *holder_of(sp_sense sense)
+{
+    return sense == SP_OBSTACLE_TIME ? "" : "senses->";
+}
+
 static void write_effect(const sp_table *table, const char *indent, sp_buffer *out)
 {
     static const char *const effects[SP_EFFECTS] = {
         [SP_TURN_TO_TARGET] = "command.turn += senses->target_angle < 0 ? -output : output",
         [SP_TURN_FROM_OBSTACLE] = "command.turn -= senses->obstacle_angle < 0 ? -output : output",
         [SP_LIMIT_SPEED] = "command.speed = steerpool_min(command.speed, output)",
+        [SP_STEER_TO_TARGET] = "seek = steerpool_max(seek, output)",
+        [SP_STEER_FROM_OBSTACLE] = "swerve = steerpool_max(swerve, output)",
+        [SP_THROTTLE] = "throttle = steerpool_max(throttle, output)",
+        [SP_BRAKE] = "brake = steerpool_max(brake, output)",
+        [SP_BRAKE_FOR_OBSTACLE] = "urgent = steerpool_max(urgent, output)",
     };
-    sp_buffer_printf(out, "%soutput = steerpool_table_%s(senses->%s, senses->%s);\n%s%s;\n", indent,
-                     table->name, sp_sense_names[table->rows], sp_sense_names[table->columns],
-                     indent, effects[table->effect]);
+    sp_buffer_printf(out, "%soutput = steerpool_table_%s(%s%s, %s%s);\n%s%s;\n", indent,
+                     table->name, holder_of(table->rows), sp_sense_names[table->rows],
+                     holder_of(table->columns), sp_sense_names[table->columns], indent,
+                     effects[table->effect]);
+}
+
+static void write_switches(sp_buffer *out)
+{
+    sp_buffer_printf(out,
+                     "    command.steer = senses->target_angle < 0 ? -seek : seek;\n"
+                     "    if (swerve > %s) {\n"
+                     "        command.steer = senses->obstacle_angle < 0 ? swerve : -swerve;\n"
+                     "    }\n"
+                     "    brake = urgent > %s ? urgent : brake;\n"
+                     "    if (brake > %s) {\n"
+                     "        command.brake = brake;\n"
+                     "    } else {\n"
+                     "        command.throttle = throttle;\n"
+                     "    }\n",
+                     SP_IN_FULL(SP_SWERVE_THRESHOLD), SP_IN_FULL(SP_BRAKE_THRESHOLD),
+                     SP_IN_FULL(SP_BRAKE_THRESHOLD));
 }
 
 static void write_blend(const sp_controller *controller, sp_buffer *out)
 {
-    sp_buffer_puts(out, "\n/* Turns add up, and of the speed limits the lowest holds. */\n"
-                        "static inline steerpool_command steerpool_steer(const steerpool_senses "
-                        "*senses)\n{\n"
-                        "    steerpool_command command = {0, 0, 1};\n"
-                        "    double output;\n");
+    bool works_controls = sp_works_controls(controller);
+    sp_buffer_printf(
+        out,
+        "\n/* %s */\n"
+        "static inline steerpool_command steerpool_steer(const steerpool_senses *senses)\n{\n"
+        "    steerpool_command command = {0, 0, %d};\n"
+        "    double output%s;\n",
+        sp_blend_in_words(controller), !works_controls,
+        works_controls ? ", seek = 0, swerve = 0, throttle = 0, brake = 0, urgent = 0" : "");
+    if (sp_sense_is_used(controller, SP_OBSTACLE_TIME)) {
+        sp_buffer_printf(
+            out,
+            "    const double pace = senses->speed < 0 ? -senses->speed : senses->speed;\n"
+            "    const double obstacle_time = senses->obstacle_distance / (pace > %s ? pace : "
+            "%s);\n",
+            SP_IN_FULL(SP_SLOWEST_MPS), SP_IN_FULL(SP_SLOWEST_MPS));
+    }
     for (int table = 0; table < controller->table_count; table++) {
         bool guarded = sp_table_needs_obstacle(&controller->tables[table]);
         sp_buffer_puts(out, guarded ? "    if (senses->has_obstacle) {\n" : "");
         write_effect(&controller->tables[table], guarded ? "        " : "    ", out);
         sp_buffer_puts(out, guarded ? "    }\n" : "");
     }
-    sp_buffer_printf(out, "    command.curvature = %s * command.turn;\n    return command;\n}\n",
-                     sp_number_in_full(SP_CURVATURE_PER_TURN).text);
+    if (works_controls) {
+        write_switches(out);
+    } else {
+        sp_buffer_printf(out, "    command.curvature = %s * command.turn;\n",
+                         SP_IN_FULL(SP_CURVATURE_PER_TURN));
+    }
+    sp_buffer_puts(out, "    return command;\n}\n");
 }
 
 void sp_write_c_header(const sp_controller *controller, const sp_chromosome *rules,
@@ -132,8 +193,9 @@ void sp_write_c_header(const sp_controller *controller, const sp_chromosome *rul
     sp_digits digits = sp_chromosome_digits(rules);
     sp_buffer_puts(out, "/* Call steerpool_steer() 30 times a second or more. C99 or C++.\n *\n");
     sp_write_heading(controller, rules, source, " * ", out);
-    sp_buffer_printf(out, " */\n#ifndef STEERPOOL_RULES_%s\n#define STEERPOOL_RULES_%s\n\n%s%s",
-                     digits.text, digits.text, types, inference);
+    sp_buffer_printf(out, " */\n#ifndef STEERPOOL_RULES_%s\n#define STEERPOOL_RULES_%s\n\n%s%s%s",
+                     digits.text, digits.text, types,
+                     sp_works_controls(controller) ? controls : path, inference);
     write_sets(controller, out);
     for (int table = 0; table < controller->table_count; table++) {
         write_table(controller, rules, table, out);

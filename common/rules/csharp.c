@@ -1,5 +1,6 @@
 /* csharp.c: the whole controller as one C# class. It allocates nothing a call, as Unity likes. */
 #include <ctype.h>
+#include <stdio.h>
 
 #include "common/inference.h"
 #include "common/rules/forms.h"
@@ -18,7 +19,17 @@ static const char opening[] =
     "        public double Speed; // m/s\n"
     "        public bool HasObstacle;\n"
     "    }\n"
-    "\n"
+    "\n";
+
+static const char controls[] =
+    "    public struct Command\n"
+    "    {\n"
+    "        public double Steer; // As a share of full steer, positive to the left.\n"
+    "        public double Throttle; // From 0 to 1. The caller keeps to the top speed.\n"
+    "        public double Brake; // From 0 to 1.\n"
+    "    }\n";
+
+static const char path[] =
     "    public struct Command\n"
     "    {\n"
     "        public double Turn; // Positive to the left. Times the speed in km/h, it is in "
@@ -85,35 +96,78 @@ static identifier pascal_case(const char *name)
     return pascal;
 }
 
+/* The time to the obstacle is worked out from the senses, not given among them. */
+static identifier argument_for(sp_sense sense)
+{
+    identifier argument = camel_case(sp_sense_names[sense]);
+    if (sense != SP_OBSTACLE_TIME) {
+        snprintf(argument.text, sizeof argument.text, "senses.%.24s",
+                 pascal_case(sp_sense_names[sense]).text);
+    }
+    return argument;
+}
+
 static void write_effect(const sp_table *table, const char *indent, sp_buffer *out)
 {
     static const char *const effects[SP_EFFECTS] = {
         [SP_TURN_TO_TARGET] = "command.Turn += senses.TargetAngle < 0 ? -output : output",
         [SP_TURN_FROM_OBSTACLE] = "command.Turn -= senses.ObstacleAngle < 0 ? -output : output",
         [SP_LIMIT_SPEED] = "command.Speed = System.Math.Min(command.Speed, output)",
+        [SP_STEER_TO_TARGET] = "seek = System.Math.Max(seek, output)",
+        [SP_STEER_FROM_OBSTACLE] = "swerve = System.Math.Max(swerve, output)",
+        [SP_THROTTLE] = "throttle = System.Math.Max(throttle, output)",
+        [SP_BRAKE] = "brake = System.Math.Max(brake, output)",
+        [SP_BRAKE_FOR_OBSTACLE] = "urgent = System.Math.Max(urgent, output)",
     };
-    sp_buffer_printf(out, "%soutput = %sTable(senses.%s, senses.%s);\n%s%s;\n", indent,
-                     pascal_case(table->name).text, pascal_case(sp_sense_names[table->rows]).text,
-                     pascal_case(sp_sense_names[table->columns]).text, indent,
-                     effects[table->effect]);
+    sp_buffer_printf(out, "%soutput = %sTable(%s, %s);\n%s%s;\n", indent,
+                     pascal_case(table->name).text, argument_for(table->rows).text,
+                     argument_for(table->columns).text, indent, effects[table->effect]);
+}
+
+static void write_switches(sp_buffer *out)
+{
+    sp_buffer_printf(
+        out,
+        "        command.Steer = senses.TargetAngle < 0 ? -seek : seek;\n"
+        "        if (swerve > %s) command.Steer = senses.ObstacleAngle < 0 ? swerve : -swerve;\n"
+        "        if (urgent > %s) brake = urgent;\n"
+        "        if (brake > %s) command.Brake = brake;\n"
+        "        else command.Throttle = throttle;\n",
+        SP_IN_FULL(SP_SWERVE_THRESHOLD), SP_IN_FULL(SP_BRAKE_THRESHOLD),
+        SP_IN_FULL(SP_BRAKE_THRESHOLD));
 }
 
 static void write_blend(const sp_controller *controller, sp_buffer *out)
 {
-    sp_buffer_puts(out, "\n    // Turns add up, and of the speed limits the lowest holds.\n"
-                        "    public static Command Steer(Senses senses)\n    {\n"
-                        "        Command command = new Command { Speed = 1 };\n"
-                        "        double output;\n");
+    bool works_controls = sp_works_controls(controller);
+    sp_buffer_printf(out,
+                     "\n    // %s\n"
+                     "    public static Command Steer(Senses senses)\n    {\n"
+                     "        Command command = new Command%s;\n"
+                     "        double output%s;\n",
+                     sp_blend_in_words(controller), works_controls ? "()" : " { Speed = 1 }",
+                     works_controls ? ", seek = 0, swerve = 0, throttle = 0, brake = 0, urgent = 0"
+                                    : "");
+    if (sp_sense_is_used(controller, SP_OBSTACLE_TIME)) {
+        sp_buffer_printf(out,
+                         "        double obstacleTime =\n"
+                         "            senses.ObstacleDistance / "
+                         "System.Math.Max(System.Math.Abs(senses.Speed), %s);\n",
+                         SP_IN_FULL(SP_SLOWEST_MPS));
+    }
     for (int table = 0; table < controller->table_count; table++) {
         bool guarded = sp_table_needs_obstacle(&controller->tables[table]);
         sp_buffer_puts(out, guarded ? "        if (senses.HasObstacle) {\n" : "");
         write_effect(&controller->tables[table], guarded ? "            " : "        ", out);
         sp_buffer_puts(out, guarded ? "        }\n" : "");
     }
-    sp_buffer_printf(out,
-                     "        command.Curvature = %s * command.Turn;\n"
-                     "        return command;\n    }\n",
-                     sp_number_in_full(SP_CURVATURE_PER_TURN).text);
+    if (works_controls) {
+        write_switches(out);
+    } else {
+        sp_buffer_printf(out, "        command.Curvature = %s * command.Turn;\n",
+                         SP_IN_FULL(SP_CURVATURE_PER_TURN));
+    }
+    sp_buffer_puts(out, "        return command;\n    }\n");
 }
 
 static void write_sets(const sp_controller *controller, sp_buffer *out)
@@ -156,6 +210,7 @@ void sp_write_csharp(const sp_controller *controller, const sp_chromosome *rules
     sp_buffer_puts(out, "// Call SteerpoolRules.Steer() 30 times a second or more.\n//\n");
     sp_write_heading(controller, rules, source, "// ", out);
     sp_buffer_puts(out, opening);
+    sp_buffer_puts(out, sp_works_controls(controller) ? controls : path);
     write_blend(controller, out);
     write_sets(controller, out);
     for (int table = 0; table < controller->table_count; table++) {

@@ -20,6 +20,9 @@ typedef struct sp_number_text {
 sp_number_text sp_number_in_full(double number);
 #define SP_IN_FULL(number) (sp_number_in_full(number).text)
 
+/* One sentence on how the tables' outputs become a command. */
+const char *sp_blend_in_words(const sp_controller *controller);
+
 /* True if some table reads it. */
 bool sp_sense_is_used(const sp_controller *controller, sp_sense sense);
 

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/inference.h"
 #include "common/memory.h"
 
 /* The keywords, hedges and functions of fuzzylite, and the keywords of IEC 61131-7. */
@@ -55,10 +56,23 @@ void sp_write_tool_heading(const sp_controller *controller, const sp_chromosome 
         [SP_TURN_TO_TARGET] = "adds a turn towards the target",
         [SP_TURN_FROM_OBSTACLE] = "adds a turn away from the obstacle",
         [SP_LIMIT_SPEED] = "limits the speed, as a share of the top speed",
+        [SP_STEER_TO_TARGET] = "steers towards the target, as a share of full steer",
+        [SP_STEER_FROM_OBSTACLE] = "if over 0.1, steers away from the obstacle instead",
+        [SP_THROTTLE] = "works the throttle, unless the brake is on",
+        [SP_BRAKE] = "if over 0.05, works the brake",
+        [SP_BRAKE_FOR_OBSTACLE] = "if over 0.05, works the brake in place of the others",
     };
     sp_write_heading(controller, rules, source, prefix, out);
-    sp_buffer_printf(out, "%sInputs are absolute, in rad, m and m/s. Curvature is 3.6 x turn.\n",
-                     prefix);
+    sp_buffer_printf(out, "%sInputs are absolute, in rad, m and m/s. %s.\n", prefix,
+                     sp_works_controls(controller)
+                         ? "Of two tables that do the same, the greater holds"
+                         : "Curvature is 3.6 x turn");
+    if (sp_sense_is_used(controller, SP_OBSTACLE_TIME)) {
+        sp_buffer_printf(
+            out,
+            "%sobstacle_time is its distance over the speed, or over %g m/s if that is more.\n",
+            prefix, SP_SLOWEST_MPS);
+    }
     for (int table = 0; table < controller->table_count; table++) {
         const sp_table *shape = &controller->tables[table];
         sp_buffer_printf(out, "%s%s %s%s.\n", prefix, sp_output_name(shape).text,

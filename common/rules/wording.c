@@ -110,6 +110,13 @@ void sp_write_heading(const sp_controller *controller, const sp_chromosome *rule
     }
 }
 
+const char *sp_blend_in_words(const sp_controller *controller)
+{
+    return sp_works_controls(controller)
+               ? "Avoiding the obstacle overrides seeking the target, and the brake the throttle."
+               : "Turns add up, and of the speed limits the lowest holds.";
+}
+
 bool sp_sense_is_used(const sp_controller *controller, sp_sense sense)
 {
     for (int table = 0; table < controller->table_count; table++) {

@@ -42,6 +42,10 @@ typedef struct sp_rm_command {
     double turn;      /* Positive to the left. Times the speed in km/h, it is in rad/s. */
     double curvature; /* The same turn in 1/m. */
     double speed;     /* As a share of the top speed. */
+    /* A controller that works the controls, such as gremlin, gives these in place of those. */
+    double steer; /* From -1 to 1, positive to the left. */
+    double throttle;
+    double brake;
 } sp_rm_command;
 
 /* What an agent did since its last step was logged. */

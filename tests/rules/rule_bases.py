@@ -6,7 +6,9 @@ from harness import ROOT
 
 HAND = "012123234145134123431310100010123234"
 CLASSIC = json.loads((ROOT / "common/builtin/controllers/classic.json").read_text())
-SENSES = ["target_angle", "target_distance", "obstacle_angle", "obstacle_distance", "speed"]
+GREMLIN = json.loads((ROOT / "common/builtin/controllers/gremlin.json").read_text())
+SENSES = ["target_angle", "target_distance", "obstacle_angle", "obstacle_distance", "speed",
+          "obstacle_time"]
 
 # Its names are keywords somewhere, it leaves an input unused, and its levels are uneven.
 AWKWARD = {
@@ -58,8 +60,26 @@ def table_outputs(controller, rules, at):
     return outputs
 
 
+def switch(controller, rules, at, has_obstacle):
+    """The steering, the throttle and the brake, as figure 12.4 of the thesis gives them."""
+    def greatest(effect):
+        outputs = zip(controller["tables"], table_outputs(controller, rules, at))
+        acts = has_obstacle or "obstacle" not in effect
+        return max(output for table, output in outputs if table["effect"] == effect) * acts
+    steer = greatest("steer_to_target") * (-1 if at["target_angle"] < 0 else 1)
+    brake = greatest("brake") if greatest("brake") > 0.05 else 0
+    throttle = 0 if brake else greatest("throttle")
+    if greatest("brake_for_obstacle") > 0.05:
+        throttle, brake = 0, greatest("brake_for_obstacle")
+    if greatest("steer_from_obstacle") > 0.1:
+        steer = greatest("steer_from_obstacle") * (1 if at["obstacle_angle"] < 0 else -1)
+    return [steer, throttle, brake]
+
+
 def blend(controller, rules, at, has_obstacle):
-    """The turn, the curvature and the speed."""
+    """The turn, the curvature and the speed; or for gremlin, its controls."""
+    if controller is GREMLIN:
+        return switch(controller, rules, at, has_obstacle)
     turn, speed = 0, 1
     for table, output in zip(controller["tables"], table_outputs(controller, rules, at)):
         if not has_obstacle and "obstacle" in table["rows"] + table["columns"] + table["effect"]:
@@ -82,4 +102,5 @@ def situations(seed):
             for angle in angles for distance in distances]
     scattered = [[draw.uniform(*span) for span in [(-1, 1), (0, 35), (-1.5, 1.5), (0, 30), (0, 10)]]
                  for _ in range(150)]
-    return [dict(zip(SENSES, point)) for point in grid + scattered]
+    return [dict(zip(SENSES, [*point, point[3] / max(point[4], 0.1)]))
+            for point in grid + scattered]

@@ -4,11 +4,12 @@ import io
 import json
 
 import pytest
-from rule_bases import (AWKWARD, CLASSIC, HAND, SENSES, blend, random_rules, situations,
+from rule_bases import (AWKWARD, CLASSIC, GREMLIN, HAND, SENSES, blend, random_rules, situations,
                         table_outputs)
 
 HOSTILE_NAME = '=1+1","x */ #error ??/ // \'] [Rules] \u2028 é \\'
-controllers = pytest.mark.parametrize("controller", [CLASSIC, AWKWARD], ids=["classic", "awkward"])
+controllers = pytest.mark.parametrize("controller", [CLASSIC, AWKWARD, GREMLIN],
+                                      ids=["classic", "awkward", "gremlin"])
 
 C_MAIN = r"""
 #include "rules.h"
@@ -53,13 +54,20 @@ def export(pool, controller, rules, format, name):
     return text
 
 
+def printing_its_command(main, controller):
+    if controller is not GREMLIN:
+        return main
+    return main.replace("c.turn, c.curvature, c.speed", "c.steer, c.throttle, c.brake").replace(
+        "c.Turn, c.Curvature, c.Speed", "c.Steer, c.Throttle, c.Brake")
+
+
 def numbers(text):
     return [float(word) for word in text.split()]
 
 
 def check_steering(pool, command, controller, rules, seed):
     cases = [(at, has) for at in situations(seed) for has in (0, 1)]
-    lines = "".join(" ".join(map(repr, [*at.values(), has])) + "\n" for at, has in cases)
+    lines = "".join(" ".join(map(repr, [*at.values()][:5] + [has])) + "\n" for at, has in cases)
     got = numbers(pool.execute(*command, stdin=lines, cwd=pool.folder, env={"LC_ALL": "C"}).stdout)
     assert got == pytest.approx([x for case in cases for x in blend(controller, rules, *case)],
                                 abs=1e-12)
@@ -74,15 +82,16 @@ def test_explain_agrees_with_the_inference_that_these_tests_hold_exports_to(pool
         told = pool.run_json("explain", rules, "--controller=controller.json",
                              *(f"--at={name}={at[name]!r}" for name in used | {"obstacle_angle"}),
                              cwd=pool.folder)
-        turn, _, speed = blend(controller, rules, at, True)
-        assert [*told["tables"].values(), told["turn"], told["speed"]] == pytest.approx(
-            [*table_outputs(controller, rules, at), turn, speed], abs=1e-12)
+        command = ([told["steer"], told["throttle"], told["brake"]] if controller is GREMLIN
+                   else [told["turn"], 3.6 * told["turn"], told["speed"]])
+        assert [*told["tables"].values(), *command] == pytest.approx(
+            table_outputs(controller, rules, at) + blend(controller, rules, at, True), abs=1e-12)
 
 
 @controllers
 @pytest.mark.parametrize("compiler", ["gcc -std=c99 -xc", "g++ -std=c++11 -xc++"])
 def test_the_c_header_steers_as_we_do(pool, controller, compiler):
-    (pool.folder / "main.c").write_text(C_MAIN)
+    (pool.folder / "main.c").write_text(printing_its_command(C_MAIN, controller))
     for seed in range(3):
         rules = random_rules(controller, seed)
         assert "#include" not in export(pool, controller, rules, "c", "rules.h")
@@ -93,7 +102,7 @@ def test_the_c_header_steers_as_we_do(pool, controller, compiler):
 
 @controllers
 def test_the_csharp_class_steers_as_we_do(pool, controller):
-    (pool.folder / "Main.cs").write_text(CSHARP_MAIN)
+    (pool.folder / "Main.cs").write_text(printing_its_command(CSHARP_MAIN, controller))
     for seed in range(2):
         rules = random_rules(controller, seed)
         export(pool, controller, rules, "csharp", "Rules.cs")

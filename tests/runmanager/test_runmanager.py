@@ -22,7 +22,7 @@ def struct(doubles, before=(), after=()):
 
 Senses = struct("target_angle target_distance obstacle_angle obstacle_distance speed",
                 after=[("has_obstacle", c.c_int)])
-Command = struct("turn curvature speed")
+Command = struct("turn curvature speed steer throttle brake")
 Step = struct("time_s distance_m progress_m intrusion_m", after=[("arrivals", c.c_int)])
 Run = struct("time_s run_s top_speed_kmh fitness last_fitness",
              [("job", c.c_char_p), ("chromosome", c.c_char_p), ("params", c.c_char_p),

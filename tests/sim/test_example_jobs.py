@@ -2,8 +2,8 @@
 import pytest
 from harness import ROOT
 
-EXAMPLES = ["bus-arena", "dead-end", "generalise", "jeep-forest", "paper-arena", "robot-office",
-            "tracked-quarry", "trailer-depot"]
+EXAMPLES = ["bus-arena", "dead-end", "generalise", "jeep-forest", "jeep-forest-gremlin",
+            "paper-arena", "robot-office", "tracked-quarry", "trailer-depot"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -26,7 +26,11 @@ def test_the_dead_end_needs_the_planner(pool):
 ])
 def test_an_example_trains_through_the_service_and_evaluate_repeats_its_score(pool, name, settings):
     job = [ROOT / f"examples/{name}.json", *(f"--set={setting}" for setting in settings)]
-    trained = pool.run_json("train", *job, "--data", pool.data_folder(), "--workers=1")
+    server = pool.start_server()
+    pool.start_worker(server)
+    pool.run("submit", *job, "--url", server.url)
+    server.job(name).wait_for("finished")
+    trained = server.job(name).status()
     champion = trained["champion"]
     assert champion["fitness"] < 0.9 * trained["baseline"]["fitness"]
     again = pool.run_json("evaluate", *job, "--chromosome", champion["chromosome"])

@@ -134,7 +134,7 @@ WIDE_INLINE wide table_output(const sp_row *rules, int g, const window *rows, co
     return moment / weight;
 }
 
-WIDE_INLINE void read_senses(sp_pack *pack, int g)
+WIDE_INLINE void read_senses(const sp_model *model, sp_pack *pack, int g)
 {
     wide_point offset = offset_to(pack, g, ROW(now.aim_x), ROW(now.aim_y));
     wide_point target = in_frame(heading_of(pack, g), offset);
@@ -147,6 +147,13 @@ WIDE_INLINE void read_senses(sp_pack *pack, int g)
     ROW(target_left) = target.y;
     ROW(turn) = wide_of(0);
     ROW(pace) = wide_of(1);
+    if (model->inputs[SP_OBSTACLE_TIME].used) {
+        ROW(senses[SP_OBSTACLE_TIME]) =
+            ROW(now.obstacle_gap) / wide_max(ROW(senses[SP_SPEED]), wide_of((float)SP_SLOWEST_MPS));
+    }
+    for (int effect = SP_STEER_TO_TARGET; model->works_controls && effect < SP_EFFECTS; effect++) {
+        ROW(demands[effect]) = wide_of(0);
+    }
 }
 
 WIDE_INLINE void apply(const sp_model *model, const sp_model_table *table, sp_pack *pack, int g,
@@ -160,16 +167,31 @@ WIDE_INLINE void apply(const sp_model *model, const sp_model_table *table, sp_pa
         ROW(turn) += wide_signed(output, ROW(target_left));
     } else if (table->effect == SP_TURN_FROM_OBSTACLE) {
         ROW(turn) -= wide_signed(output, ROW(now.obstacle_left));
-    } else {
+    } else if (table->effect == SP_LIMIT_SPEED) {
         ROW(pace) = wide_min(ROW(pace), output);
+    } else {
+        ROW(demands[table->effect]) = wide_max(ROW(demands[table->effect]), output);
     }
+}
+
+/* The switches of sp_infer. */
+WIDE_INLINE void switch_controls(sp_pack *pack, int g)
+{
+    wide swerve = ROW(demands[SP_STEER_FROM_OBSTACLE]);
+    ROW(turn) = wide_select(wide_less(wide_of((float)SP_SWERVE_THRESHOLD), swerve),
+                            -wide_signed(swerve, ROW(now.obstacle_left)),
+                            wide_signed(ROW(demands[SP_STEER_TO_TARGET]), ROW(target_left)));
+    wide threshold = wide_of((float)SP_BRAKE_THRESHOLD);
+    wide brake = ROW(demands[SP_BRAKE_FOR_OBSTACLE]);
+    brake = wide_select(wide_less(threshold, brake), brake, ROW(demands[SP_BRAKE]));
+    ROW(pace) = wide_select(wide_less(threshold, brake), -brake, ROW(demands[SP_THROTTLE]));
 }
 
 /* Each part is done for all the groups before the next, so that their latencies overlap. */
 WIDE_INLINE void infer(const sp_model *model, sp_pack *pack, int size)
 {
     EACH_GROUP (g) {
-        read_senses(pack, g);
+        read_senses(model, pack, g);
     }
     window sets[SP_SENSES][SP_LANES / WIDE_LANES];
     for (int sense = 0; sense < SP_SENSES; sense++) {
@@ -198,6 +220,11 @@ static void steer(const sp_model *model, sp_pack *pack)
     } else {
         infer(model, pack, SP_SETS - 1);
     }
+    if (model->works_controls) {
+        EACH_GROUP (g) {
+            switch_controls(pack, g);
+        }
+    }
 }
 
 /* Kinematic physics */
@@ -222,14 +249,31 @@ WIDE_INLINE wide next_speed(const sp_model *model, const sp_pack *pack, int g)
     wide climb = ROW(climb_mps2);
     wide top_mps = (1 - wide_max(climb, wide_of(0)) * motion->uphill_loss) * model->top_speed_mps;
     wide wanted = (ROW(pace) * top_mps - speed) * motion->response_per_s;
+    if (model->works_controls) {
+        wide governed = wide_max((top_mps - speed) * motion->response_per_s + climb, wide_of(0));
+        wanted = wide_select(wide_less(ROW(pace), wide_of(0)), ROW(pace) * motion->full_brake_mps2,
+                             wide_min(ROW(pace) * pull, governed)) -
+                 climb;
+    }
     speed += wide_clamp(wanted, -motion->braking_mps2 - climb, pull - climb) * SP_STEP_S;
     return wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
 }
 
-WIDE_INLINE wide next_curvature(const sp_motion *motion, const sp_pack *pack, int g, wide sharpest)
+/* By the third Pade approximant of the tangent of the wheels' angle. */
+WIDE_INLINE wide curvature_of_steer(const sp_motion *motion, wide steer)
 {
+    wide a2 = steer * steer * (motion->steer_limit_rad * motion->steer_limit_rad);
+    return steer * motion->steer_gain_per_m * (15 - a2) / (15 - 6 * a2);
+}
+
+/* A driver steers no more sharply than the grip allows; a controller at the wheel may try to. */
+WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int g, wide sharpest)
+{
+    const sp_motion *motion = &model->motion;
     wide curvature = ROW(now.curvature);
-    wide wanted = wide_clamp(ROW(turn) * (float)SP_CURVATURE_PER_TURN, -sharpest, sharpest);
+    wide wanted = model->works_controls
+                      ? curvature_of_steer(motion, ROW(turn))
+                      : wide_clamp(ROW(turn) * (float)SP_CURVATURE_PER_TURN, -sharpest, sharpest);
     wide tangent = curvature * motion->wheelbase_m;
     wide swing = (1 + tangent * tangent) * (motion->curvature_rate_per_m_s * SP_STEP_S);
     return wide_clamp(wanted, curvature - swing, curvature + swing);
@@ -241,7 +285,7 @@ WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
     wide speed = next_speed(model, pack, g);
     wide sharpest =
         wide_min(motion->grip_mps2 / (speed * speed + CRAWL_MPS), wide_of(motion->curvature_per_m));
-    wide curvature = next_curvature(motion, pack, g, sharpest);
+    wide curvature = next_curvature(model, pack, g, sharpest);
 
     wide step_m = speed * SP_STEP_S;
     wide angle = wide_clamp(curvature, -sharpest, sharpest) * step_m;

@@ -24,14 +24,24 @@ static void read_pose(sp_engine *engine, sp_car *car, const sp_rig *rig)
     }
 }
 
+static sp_controls controls_of(const sp_model *model, const sp_car *car, const sp_rig *rig)
+{
+    sp_command command = sp_model_command(model, car->pack, car->lane);
+    if (!model->works_controls) {
+        return sp_rig_controls_for(rig, command.speed * model->top_speed_mps,
+                                   command.turn * SP_CURVATURE_PER_TURN);
+    }
+    /* A governor keeps the motor from driving it past the course's top speed. */
+    double governed = sp_rig_controls_for(rig, model->top_speed_mps, 0).throttle;
+    return (sp_controls){SP_MIN(command.throttle, governed), command.brake,
+                         sp_clamp(command.steer, -1, 1)};
+}
+
 bool sp_mechanics_move(sp_engine *engine)
 {
     sp_world *world = engine->world;
     for (int i = 0; i < world->rig_count; i++) {
-        const sp_car *car = &engine->cars[i];
-        double speed_mps = car->pack->pace[car->lane] * engine->model.top_speed_mps;
-        double curvature = car->pack->turn[car->lane] * SP_CURVATURE_PER_TURN;
-        world->rigs[i].controls = sp_rig_controls_for(&world->rigs[i], speed_mps, curvature);
+        world->rigs[i].controls = controls_of(&engine->model, &engine->cars[i], &world->rigs[i]);
     }
     if (!sp_world_step(world)) {
         engine->seats->totals.ending = SP_FAILED;

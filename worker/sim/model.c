@@ -1,6 +1,7 @@
 /* model.c: converts a job for the kernel. */
 #include "worker/sim/model.h"
 
+#include "common/memory.h"
 #include "worker/sim/ode/drivetrain.h"
 
 static sp_ramp ramp(double zero, double one)
@@ -24,6 +25,7 @@ static void use_input(sp_model *model, const sp_controller *controller, sp_sense
 
 static void set_controller(sp_model *model, const sp_controller *controller)
 {
+    model->works_controls = sp_works_controls(controller);
     model->table_count = controller->table_count;
     for (int i = 0; i < controller->table_count; i++) {
         const sp_table *table = &controller->tables[i];
@@ -90,7 +92,18 @@ sp_motion sp_motion_of_limits(const sp_limits *limits)
         .curvature_per_m = (float)limits->curvature_per_m,
         .curvature_rate_per_m_s = (float)limits->curvature_rate_per_m_s,
         .grip_mps2 = (float)limits->grip_mps2,
+        .full_brake_mps2 = (float)limits->braking_mps2,
+        .steer_gain_per_m = (float)limits->curvature_per_m,
         .response_per_s = SP_STEPS_PER_S,
         .uphill_loss = (float)(1 / limits->acceleration_mps2),
     };
+}
+
+sp_command sp_model_command(const sp_model *model, const sp_pack *pack, int lane)
+{
+    double turn = pack->turn[lane];
+    double pace = pack->pace[lane];
+    return model->works_controls
+               ? (sp_command){.steer = turn, .throttle = SP_MAX(pace, 0), .brake = SP_MAX(-pace, 0)}
+               : (sp_command){.turn = turn, .speed = pace};
 }

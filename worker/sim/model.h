@@ -30,12 +30,16 @@ typedef struct sp_motion {
     float wheelbase_m;      /* It is the wheels' angle that changes at a steady rate. */
     float pivot_m;          /* The point that does not move sideways is this far behind. */
     float uphill_loss;      /* The share of its speed that it gives up for each m/s2 of climb. */
+    float full_brake_mps2;  /* What the brakes ask for, which the tyres may not give. */
+    float steer_limit_rad;  /* Of the wheels; 0 if steering sets the curvature in proportion. */
+    float steer_gain_per_m; /* Curvature for each share of full steer, about straight ahead. */
     float contact_friction; /* Against obstacles. */
 } sp_motion;
 
 typedef struct sp_model {
     sp_model_input inputs[SP_SENSES];
     bool overlapping; /* Some value is in all three sets of an input. */
+    bool works_controls;
     int table_count;
     sp_model_table tables[SP_MAX_TABLES];
 
@@ -72,3 +76,5 @@ static inline float sp_touch_depth_m(const sp_model *model)
 {
     return 0.99F * model->margin_m;
 }
+
+sp_command sp_model_command(const sp_model *model, const sp_pack *pack, int lane);

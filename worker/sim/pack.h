@@ -69,7 +69,10 @@ typedef struct sp_pack {
     sp_row senses[SP_SENSES]; /* Without their signs. */
     sp_row climb_mps2;        /* What the slope takes from a kinematic vehicle's speed. */
     sp_row target_left;
-    sp_row turn, pace;              /* The controller's command; see sp_command. */
+    sp_row demands[SP_EFFECTS];
+    /* The command: a turn and a share of the top speed, or from a controller that works the
+     * controls, a share of full steer and the throttle less the brake. */
+    sp_row turn, pace;
     sp_row nearest_gap, second_gap; /* To anything, on any side. */
     sp_row nearest_slot;            /* See sp_pack_shape. */
 
@@ -134,11 +137,6 @@ static inline void sp_pack_set_filled(sp_pack *pack, int lane, sp_filled filled)
 static inline sp_point sp_pack_position(const sp_pack *pack, int lane)
 {
     return (sp_point){pack->now.x[lane], pack->now.y[lane]};
-}
-
-static inline sp_command sp_pack_command(const sp_pack *pack, int lane)
-{
-    return (sp_command){.turn = pack->turn[lane], .speed = pack->pace[lane]};
 }
 
 /* The outline, put where the lane's vehicle is. */

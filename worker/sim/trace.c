@@ -84,7 +84,7 @@ static void describe_senses(const sp_model *model, const sp_car *car, sp_trace_v
     vehicle->obstacle = sp_along(sp_along(body->at, body->axis, seen.x), left, seen.y);
     vehicle->waypoint = car->journey.goal;
     vehicle->target = (sp_point){pack->now.aim_x[lane], pack->now.aim_y[lane]};
-    vehicle->command = sp_pack_command(pack, lane);
+    vehicle->command = sp_model_command(model, pack, lane);
 }
 
 /* The engine senses a disc by its middle; a viewer wants the point on its rim. */

@@ -32,9 +32,13 @@ static const char *const scenarios[] = {
     ", 'start': '" RECKLESS
     "', 'course': {'base': 'forest', 'run_s': 15, 'leg_s': 2, 'jitter': {'obstacles_m': 1}}",
     "'vehicle': 'disc', 'course': 'forest'",
+    "'vehicle': 'disc', 'controller': 'gremlin', 'course': {'base': 'hills', 'run_s': 30}",
+    QUICK_JEEP ", 'controller': 'gremlin', 'physics': 'kinematic', 'course': {'run_s': 30, " CROWDED
+               "}",
+    QUICK_JEEP ", 'controller': 'gremlin', 'course': {'base': 'forest', 'run_s': 8, 'leg_s': 2}",
     "'vehicle': 'disc', 'planner': true, 'course': {" YARD ", 'run_s': 30, 'vehicles': 2}",
     "'vehicle': 'disc', 'course': [{'run_s': 20}, {'base': 'hills', 'run_s': 20}, {" YARD
     ", 'run_s': 20}]",
     "'vehicle': 'disc', 'course': {" YARD ", 'run_s': 30, 'waypoints_m': [[8, 8], [70, 30], [10, "
-                                          "30]], 'jitter': {'obstacles_m': 1, 'waypoints_m': 3}}",
+    "30]], 'jitter': {'obstacles_m': 1, 'waypoints_m': 3}}",
 };

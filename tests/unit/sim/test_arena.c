@@ -66,6 +66,41 @@ static void the_twin_scores_poor_and_good_rules_about_as_ode_does(void **state)
     }
 }
 
+static void gremlin_keeps_to_the_top_speed_and_drives_alike_on_ode_and_the_twin(void **state)
+{
+    (void)state;
+#define OPEN_ROAD "'controller': 'gremlin', 'course': {'run_s': 30, 'scatter': null}, " QUICK_JEEP
+    sp_score ode = score_of(OPEN_ROAD, NULL, 4);
+    sp_score twin = score_of(OPEN_ROAD ", 'physics': 'kinematic'", NULL, 4);
+    assert_between(ode.speed_kmh, 12, 30);
+    assert_within_a_tenth(twin.speed_kmh, ode.speed_kmh);
+
+    const char *flat_out = "000000000000000000555555555000000000000000000000000000";
+    assert_between(drive_once(OPEN_ROAD, flat_out).distance_m, 230, 250);
+    assert_between(drive_once(OPEN_ROAD ", 'physics': 'kinematic'", flat_out).distance_m, 230, 250);
+}
+
+static void a_controller_cannot_mix_the_two_kinds_of_effect(void **state)
+{
+    (void)state;
+#define TABLE(effect)                                                                              \
+    "{'name': 't" effect "', 'rows': 'speed', 'columns': 'target_angle', 'effect': '" effect "', " \
+    "'levels': ['a', 'b'], 'values': [0, 1]}"
+    const char *const cases[][2] = {
+        {"'controller': {'base': 'gremlin', 'tables': [" TABLE("throttle") ", " TABLE(
+             "limit_speed") "]}",
+         "controller.tables.1.effect: cannot go with throttle"},
+        {"'controller': {'base': 'gremlin', 'tables': [" TABLE("brake") "]}",
+         "must work the throttle"},
+    };
+    for (size_t i = 0; i < SP_COUNT(cases); i++) {
+        sp_job *job;
+        sp_error err;
+        assert_int_equal(try_job(cases[i][0], &job, &err), SP_EINPUT);
+        assert_says(&err, cases[i][1]);
+    }
+}
+
 static void a_course_without_room_fails_its_runs_with_a_reason(void **state)
 {
     (void)state;
@@ -100,6 +135,8 @@ int main(void)
         cmocka_unit_test(a_vehicle_that_stands_still_is_stuck_after_twelve_seconds),
         cmocka_unit_test(the_printed_measure_charges_for_time_spent_near_obstacles),
         cmocka_unit_test(the_twin_scores_poor_and_good_rules_about_as_ode_does),
+        cmocka_unit_test(gremlin_keeps_to_the_top_speed_and_drives_alike_on_ode_and_the_twin),
+        cmocka_unit_test(a_controller_cannot_mix_the_two_kinds_of_effect),
         cmocka_unit_test(a_course_without_room_fails_its_runs_with_a_reason),
         cmocka_unit_test(an_unknown_simd_name_is_refused),
     };

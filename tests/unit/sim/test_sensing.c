@@ -93,6 +93,14 @@ static void audit_command(const audit *a, const sp_trace_vehicle *vehicle)
     sp_command wanted = sp_infer(&a->job->controller, a->rules, &vehicle->senses);
     assert_between(vehicle->command.turn - wanted.turn, -1e-5, 1e-5);
     assert_between(vehicle->command.speed - wanted.speed, -1e-5, 1e-5);
+    assert_between(vehicle->command.steer - wanted.steer, -1e-5, 1e-5);
+    assert_between(vehicle->command.throttle - wanted.throttle, -1e-5, 1e-5);
+    assert_between(vehicle->command.brake - wanted.brake, -1e-5, 1e-5);
+    if (a->job->controller.inputs[SP_OBSTACLE_TIME].defined) {
+        const double *sensed = vehicle->senses.values;
+        double time_s = sp_obstacle_time_s(sensed[SP_OBSTACLE_DISTANCE], sensed[SP_SPEED]);
+        assert_between(sensed[SP_OBSTACLE_TIME], 0.9999 * time_s, 1.0001 * time_s);
+    }
 }
 
 static void on_step(void *context, const sp_trace_step *step)

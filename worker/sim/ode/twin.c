@@ -83,6 +83,9 @@ static int measure(sp_world *world, double top_speed_mps, sp_motion *motion, sp_
         .grip_mps2 = (float)SP_MAX(bend.curvature * bend.speed_mps * bend.speed_mps, 0.1),
         .wheelbase_m = (float)rig->build.wheelbase_m,
         .pivot_m = (float)rig->build.pivot_m,
+        .full_brake_mps2 = (float)(rig->build.brake_force_n / rig->build.mass_kg),
+        .steer_limit_rad = (float)steering->limit_rad,
+        .steer_gain_per_m = (float)full_swing,
         .contact_friction = (float)rig->vehicle->chassis[0].friction,
     };
     return measure_pull(world, top_speed_mps, motion->acceleration_mps2, err);
