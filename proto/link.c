@@ -48,9 +48,8 @@ struct sp_link {
     link_state state;
     sp_connection *connection; /* While greeting or joined. */
     int address;               /* Index in the join. */
-    int refusals;              /* Addresses in a row that turned us away for good. */
     double back_off_s;
-    uint64_t last_complaint; /* A hash, so that a long outage is logged once. */
+    uint64_t complaints[SP_MAX_ADDRESSES]; /* Hashes, so that a long outage is logged once. */
     bool leaving;
 
     /* Counted in ticks and not read from a clock, so that our own freeze is no one's silence. */
@@ -123,24 +122,22 @@ static void take_away(sp_link *link, held_task *task)
     forget_task(task);
 }
 
-/* Gives up on this connection, and tries the next address. */
+/* Gives up on this connection, and tries the next address. They all lead to one service, so being
+ * turned away by one is final. */
 static void lose(sp_link *link, const sp_error *why)
 {
-    bool for_good = why->code == SP_EDENIED;
-    link->refusals = for_good ? link->refusals + 1 : 0;
-    uint64_t complaint = sp_hash(0, why->message, strlen(why->message));
-    if (for_good) {
+    if (why->code == SP_EDENIED) {
         sp_log_event(link->log, SP_ERROR, "turned_away", "%s: %s", server_name(link).text,
                      why->message);
-    } else if (complaint != link->last_complaint && link->back_off_s < LONGEST_BACK_OFF_S) {
-        sp_log_event(link->log, SP_WARNING, "server_away", "%s: %s; will keep trying",
-                     server_name(link).text, why->message);
-        link->last_complaint = complaint;
-    }
-    if (link->refusals == link->join.address_count) {
         enter(link, STOPPED, 0);
         link->events->turned_away(link->owner, why);
         return;
+    }
+    uint64_t complaint = sp_hash(0, why->message, strlen(why->message));
+    if (complaint != link->complaints[link->address]) {
+        link->complaints[link->address] = complaint;
+        sp_log_event(link->log, SP_WARNING, "server_away", "%s: %s; will keep trying",
+                     server_name(link).text, why->message);
     }
     double wait_s = link->back_off_s * (0.25 + 0.75 * sp_random_unit());
     link->address = (link->address + 1) % link->join.address_count;
@@ -175,8 +172,7 @@ static int take_welcome(sp_link *link, sp_fields *fields)
     }
     sp_log_event(link->log, SP_INFO, "joined", "%s, as %s with %d slot%s", server_name(link).text,
                  link->hello.name, link->hello.slots, link->hello.slots == 1 ? "" : "s");
-    link->refusals = 0;
-    link->last_complaint = 0;
+    link->complaints[link->address] = 0;
     link->back_off_s = FIRST_BACK_OFF_S;
     json_array_clear(link->jobs);
     enter(link, JOINED, tick_s(link));

@@ -96,7 +96,7 @@ int sp_worker_take_hello(sp_worker *worker, json_t *message, sp_error *err)
     if (check_protocol(message, err) || check_token(coordinator->access, message, err) ||
         sp_hello_read(message, &worker->hello, err) ||
         sp_hello_read_holdings(message, holdings, &count, err) ||
-        check_model(&worker->hello, err) || check_standing(coordinator, &worker->hello, err)) {
+        check_standing(coordinator, &worker->hello, err) || check_model(&worker->hello, err)) {
         return err->code;
     }
     drop_earlier_connection(worker);

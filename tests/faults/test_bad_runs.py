@@ -68,7 +68,8 @@ def test_about_two_runs_in_a_hundred_are_repeated_on_a_second_worker(pool):
 
 def test_a_third_worker_decides_and_the_job_goes_back_to_where_the_loser_went_wrong(pool):
     server = pool.start_server()
-    liar = start_faulty_worker(pool, server.listen, "lie", pace=PACE)
+    standby = pool.start_server(database=server.database)
+    liar = start_faulty_worker(pool, f"{server.listen},{standby.listen}", "lie", pace=PACE)
     job = server.submit(small_job(1000))
     wait_for_generation(job, 3)
     job.pause()

@@ -3,6 +3,7 @@
 CHAOS_SEED and CHAOS_FAULTS set the long form. The seed fixes the jobs and the order of the faults;
 just where each one strikes is up to the machine.
 """
+import math
 import os
 import random
 import signal
@@ -17,7 +18,8 @@ from harness.jobs import health, metric, small_job, undisturbed
 from harness.relay import Relay
 
 LEASE_S = 1
-PACE = 15000
+PACE = 8000
+LABS = 4  # The long form shares its faults among so many, which can run side by side.
 
 
 class Lab:
@@ -201,5 +203,7 @@ def test_a_short_run_of_every_fault_changes_nothing(pool):
 
 
 @pytest.mark.slow
-def test_a_long_run_of_faults_changes_nothing(pool):
-    endure(pool, int(os.environ.get("CHAOS_SEED", 1)), int(os.environ.get("CHAOS_FAULTS", 1000)))
+@pytest.mark.parametrize("lab", range(LABS))
+def test_a_long_run_of_faults_changes_nothing(pool, lab):
+    faults = int(os.environ.get("CHAOS_FAULTS", 1000))
+    endure(pool, LABS * int(os.environ.get("CHAOS_SEED", 1)) + lab, math.ceil(faults / LABS))

@@ -43,8 +43,8 @@ class Relay:
         self._shut(*sockets)
 
     def _accept(self) -> None:
-        with suppress(OSError):
-            while True:
+        while self._listener.fileno() >= 0:
+            with suppress(OSError):
                 self._join(self._listener.accept()[0])
 
     def _join(self, client: socket.socket) -> None:
