@@ -148,7 +148,7 @@ static void finish(trainer *self, sp_plan *first, costs spent)
     const int64_t *runs = before_validation.runs;
     json_t *line = sp_json_pack(
         "{s:I, s:I, s:I, s:I, s:f, s:f, s:f, s:O, s:O, s:O?}", "search_runs", (json_int_t)end->runs,
-        "runs", (json_int_t)(runs[SP_PHYSICS_ODE] + runs[SP_PHYSICS_KINEMATIC]), "ode_runs",
+        "runs", (json_int_t)runs[SP_PHYSICS_ODE] + runs[SP_PHYSICS_KINEMATIC], "ode_runs",
         (json_int_t)runs[SP_PHYSICS_ODE], "rounds", (json_int_t)spent.rounds, "cpu_s",
         before_validation.cpu_s, "wall_s", before_validation.wall_s, "planning_s", spent.planning_s,
         "champion", end->champion, "baseline", end->baseline, "twin", end->twin);
