@@ -54,7 +54,8 @@ static int name_source(const char *path, const json_t *written, const sp_options
 static int complete(const char *path, json_t *written, const sp_options *options, sp_job_file *file,
                     sp_error *err)
 {
-    if (json_object_get(written, "name") == NULL) {
+    const json_t *name = json_object_get(written, "name");
+    if (name == NULL || json_is_null(name)) {
         sp_json_set(written, "name", sp_name_of_file(path, SP_MAX_NAME));
     }
     if (apply_settings(written, options, true, err) < 0) {

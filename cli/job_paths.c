@@ -18,6 +18,25 @@ enum {
     MAX_PART_NAME = 64
 };
 
+/* The parser says what it met. For the slips of those who write JSON by hand, this says why. */
+static int explain_syntax(const char *path, sp_error *err)
+{
+    static const char *const hints[][2] = {
+        {"or '}' expected near '}'", "JSON allows no comma after the last member"},
+        {"unexpected token near ']'", "JSON allows no comma after the last item"},
+        {"near '/'", "JSON has no comments"},
+        {"near '#'", "JSON has no comments"},
+        {"near '''", "JSON's quotes are plain and double"},
+        {"near '“'", "JSON's quotes are plain and double"},
+    };
+    for (size_t i = 0; i < SP_COUNT(hints); i++) {
+        if (strstr(err->message, hints[i][0]) != NULL) {
+            return sp_fail(err, err->code, "%s: %s; %s", path, err->message, hints[i][1]);
+        }
+    }
+    return sp_fail_at(err, "%s", path);
+}
+
 int sp_object_load(const char *path, json_t **object, sp_error *err)
 {
     sp_buffer bytes = {0};
@@ -26,7 +45,7 @@ int sp_object_load(const char *path, json_t **object, sp_error *err)
     if (status == 0 && bytes.size == 0) {
         status = sp_fail(err, SP_EINPUT, "%s is empty; it must hold an object, {...}", path);
     } else if (status == 0 && sp_json_parse_file(bytes.data, bytes.size, object, err) < 0) {
-        status = sp_fail_at(err, "%s", path);
+        status = explain_syntax(path, err);
     } else if (status == 0 && !json_is_object(*object)) {
         status = sp_fail(err, SP_EINPUT, "%s must hold an object, {...}", path);
         json_decref(*object);

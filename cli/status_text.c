@@ -13,6 +13,12 @@ bool sp_status_is(const json_t *status, const char *state)
     return strcmp(sp_json_text_at(status, "state"), state) == 0;
 }
 
+bool sp_best_is_on_twin(const json_t *status)
+{
+    return strcmp(sp_json_text_at(json_object_get(status, "best"), "physics"),
+                  sp_json_text_at(status, "physics")) != 0;
+}
+
 static bool has_text(const json_t *status, const char *key)
 {
     return *sp_json_text_at(status, key) != '\0';
@@ -191,9 +197,8 @@ void sp_add_status(sp_buffer *out, const json_t *status)
         sp_buffer_puts(out, "\n");
         add_comparison(out, status);
     } else if (json_is_object(best)) {
-        bool on_twin =
-            strcmp(sp_json_text_at(best, "physics"), sp_json_text_at(status, "physics")) != 0;
-        const char *labels[] = {"baseline", on_twin ? "best so far, on the twin" : "best so far"};
+        const char *labels[] = {"baseline",
+                                sp_best_is_on_twin(status) ? "best so far (twin)" : "best so far"};
         const json_t *scores[] = {json_object_get(status, "baseline"), best};
         sp_buffer_puts(out, "\n");
         sp_add_scores(out, labels, scores, SP_COUNT(scores));

@@ -6,6 +6,9 @@
 
 bool sp_status_is(const json_t *status, const char *state);
 
+/* The best so far was scored on the vehicle's twin, and not on the job's own physics. */
+bool sp_best_is_on_twin(const json_t *status);
+
 /* Scores side by side. Those that are NULL or null are left out. */
 void sp_add_scores(sp_buffer *out, const char *const *labels, const json_t *const *scores,
                    size_t count);

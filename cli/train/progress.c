@@ -19,8 +19,9 @@
 #define SLOTLESS_S 2.0 /* Workers take a moment to join; this long is worth a word. */
 
 enum {
-    NARROWEST_BAR = 10,
+    NARROWEST_BAR = 14,
     WIDEST_BAR = 32,
+    FACTS_WIDTH = 80, /* As a rule. */
     FACT_GAP = 2,
 };
 
@@ -62,8 +63,8 @@ static void gather_facts(const sp_progress_view *view, const json_t *status, sp_
         snprintf(facts[FACT_SHARE].text, sizeof facts->text, "%3.0f%%", floor(100 * progress));
     }
     if (isfinite(sp_json_number_at(best, "fitness"))) {
-        snprintf(facts[FACT_BEST].text, sizeof facts->text, "best %.48s",
-                 sp_figure_fitness(best).text);
+        snprintf(facts[FACT_BEST].text, sizeof facts->text, "best %.48s%s",
+                 sp_figure_fitness(best).text, sp_best_is_on_twin(status) ? " (twin)" : "");
     }
     snprintf(facts[FACT_GENERATION].text, sizeof facts->text, "generation %.32s",
              sp_figure_count(sp_json_whole_at(status, "generations")).text);
@@ -112,8 +113,8 @@ static void draw_bar(sp_progress_view *view, const sp_terminal *terminal, const 
 {
     sp_figure facts[FACTS];
     gather_facts(view, status, facts);
-    int bar_width = SP_MIN(SP_MAX(terminal->columns - 64, NARROWEST_BAR), WIDEST_BAR);
-    bar_width = SP_MIN(bar_width, terminal->columns / 2);
+    int bar_width = SP_MIN(SP_MAX(terminal->columns - FACTS_WIDTH, NARROWEST_BAR), WIDEST_BAR);
+    bar_width = SP_MIN(bar_width, terminal->columns / 3);
     int width = bar_width;
     for (int fact = 0; fact < FACTS; fact++) {
         width += width_of_fact(&facts[fact]);

@@ -46,6 +46,11 @@ def test_a_file_reads_the_same_however_it_was_saved(pool):
 
 @pytest.mark.parametrize("job, words", [
     ('{\n  "seed": 1,\n}', "job.json: line 3, column 1"),
+    ('{"seed": 1,}', "no comma after the last member"),
+    ('{"course": ["arena",]}', "no comma after the last item"),
+    ('{\n  // mine\n}', "line 2, column 3: string or '}' expected near '/'; JSON has no comments"),
+    ("{'seed': 1}", "quotes are plain and double"),
+    ("{“seed”: 1}", "quotes are plain and double"),
     ("", "job.json is empty"),
     ("[]", "job.json must hold an object"),
     ({"serch": {}}, 'job.json: serch: unknown key; did you mean "search"?'),
@@ -80,7 +85,7 @@ def test_paths_are_relative_to_the_file_that_holds_them(pool, stored):
     write(pool, "jobs/mine", {**controller, "name": "mine"})
     job = stored(write(pool, "jobs/night.shift.json", {
         "vehicle": {"base": "../parts/van.json", "grip_mps2": 4}, "course": "..\\parts\\yard.json",
-        "controller": "mine", "start": "rules.csv"}))
+        "controller": "mine", "start": "rules.csv", "name": None}))
 
     assert job["name"] == "night.shift"
     assert {"radius_m": 2, "braking_mps2": 3, "grip_mps2": 4}.items() <= job["vehicle"].items()
