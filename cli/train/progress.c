@@ -1,6 +1,7 @@
 /* progress.c: draws the progress of training. */
 #include "cli/train/progress.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
@@ -155,6 +156,20 @@ static void tell_once(sp_progress_view *view, const char *label, const char *key
     }
 }
 
+/* Advice is the same while only its figures change. */
+static void advise(sp_progress_view *view, const json_t *advice)
+{
+    char gist[16] = "";
+    size_t length = 0;
+    for (const char *at = json_string_value(advice);
+         at != NULL && *at != '\0' && length + 1 < sizeof gist; at++) {
+        if (isalpha((unsigned char)*at)) {
+            gist[length++] = *at;
+        }
+    }
+    tell_once(view, "Advice", gist, advice);
+}
+
 void sp_progress_show(sp_progress_view *view, const json_t *status)
 {
     double now_s = sp_clock_s();
@@ -167,7 +182,7 @@ void sp_progress_show(sp_progress_view *view, const json_t *status)
     json_array_foreach (json_object_get(status, "notes"), index, note) {
         tell_once(view, "Note", json_string_value(note), note);
     }
-    tell_once(view, "Advice", "", json_object_get(status, "advice")); /* Its figures vary. */
+    advise(view, json_object_get(status, "advice"));
     if (sp_json_whole_at(status, "slots") > 0) {
         view->slotless_since_s = 0;
     } else if (view->slotless_since_s == 0) {

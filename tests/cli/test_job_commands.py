@@ -76,6 +76,18 @@ def test_status_tells_how_the_twin_agrees(pool, server):
         pool.run("status", "job").stdout
 
 
+def test_status_passes_on_notes_and_advice(pool, server):
+    job = server.submit(small_job())
+    job.pause()
+    server.stop()
+    server.database.query("UPDATE steerpool.jobs SET model_version = 0")
+    pool.restart_server(server)
+    job.resume()
+    status = pool.wait_until(lambda: (now := job.status())["advice"] and now["notes"] and now)
+    lines = [line.split(None, 1) for line in pool.run("status", "job").stdout.splitlines()]
+    assert ["note", status["notes"][0]] in lines and ["advice", status["advice"]] in lines
+
+
 def test_injected_rules_join_the_gene_pool(pool, server):
     rules = "660042664555355555602620400345355555"
     job = server.submit(small_job())

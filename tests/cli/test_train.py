@@ -67,7 +67,9 @@ def expected(tmp_path_factory, postgres):
 
 
 @pytest.mark.sanitized
-def test_it_trains_in_the_default_folder_where_other_commands_then_look(pool):
+def test_it_trains_in_the_default_folder_where_other_commands_then_look(pool, data):
+    (pool.folder / "xdg-data").mkdir()
+    (pool.folder / "xdg-data/steerpool").symlink_to(data)
     wanted = undisturbed(pool, small_job())
     path = write(pool, "job.json", small_job())
     done = pool.run("train", path, *FREE_PORTS)
@@ -193,6 +195,7 @@ def test_with_no_workers_of_its_own_it_waits_for_one_that_joins(pool, data):
     train = pool.start_cli("train", write(pool, "job.json", small_job()), "--data", data,
                            "--workers", 0, "--secure", *FREE_PORTS)
     train.wait_for_log("waiting for a worker")
+    train.wait_for_log("Advice: ")
     curl = re.search("best so far +(.*)", train.log()).group(1)
     assert json.loads(pool.execute("sh", "-c", curl).stdout)["job"] == "job"
     pool.start_worker(None, join_file=data / "secrets/worker.join")

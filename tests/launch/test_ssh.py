@@ -1,6 +1,7 @@
 """`steerpool workers` against real sshd processes in network namespaces."""
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,19 +28,23 @@ def command_lines(pool):
 def test_one_command_starts_a_lab_with_a_dead_a_frozen_and_a_slow_host(pool, lab):
     server = lab.start_server()
     first = lab.add_host(1)
-    lab.add_host(2, 'ForceCommand echo Welcome; sleep 2; eval "$SSH_ORIGINAL_COMMAND"')
-    lab.add_host(3, "Port 2222")
+    slow = lab.add_host(2, 'ForceCommand echo Welcome; sleep 2; eval "$SSH_ORIGINAL_COMMAND"')
+    slow.freeze()
+    last = lab.add_host(3, "Port 2222")
     lab.add_host(5).freeze()
     hosts = pool.folder / "hosts.txt"
     hosts.write_bytes("# Room 1\r\nlab[01-02,04-05]  # by the door\r\n\r\n"
                       "student@10.77.0.3:2222\r\nlab01\r\n".encode("utf-16"))
     up = ["up", "--hosts", hosts, "--slots", 1]
 
-    outcomes = lab.launch(*up, "--timeout-s", 12, status=1)
+    with ThreadPoolExecutor() as background:
+        launching = background.submit(lab.launch, *up, "--timeout-s", 12, status=1)
+        last.wait_for_log("Accepted")  # So the hosts before it have held nobody up.
+        slow.thaw()
+    outcomes = launching.result()
     assert outcomes.pop("lab04").endswith("No route to host")
     assert outcomes.pop("lab05").startswith("failed: no answer in 12 s")
     assert [text.split(":")[0] for text in outcomes.values()] == 3 * ["started"]
-    assert list(outcomes)[-1] == "lab02"
     assert set(lab.workers()) == {"lab01", "lab02", "10.77.0.3:2222"}
 
     pool.wait_until(lambda: len(lab.student_processes()) == 6, what="ssh to have left")
