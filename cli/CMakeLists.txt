@@ -14,5 +14,5 @@ ${declarations}const sp_subcommand *const sp_subcommands[] = {${entries}NULL};\n
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(steerpool ${sources} ${CMAKE_CURRENT_BINARY_DIR}/subcommands.c)
 sp_embed(steerpool sp_launch_scripts ${CMAKE_CURRENT_SOURCE_DIR}/launch *.sh)
-target_link_libraries(steerpool PRIVATE sp_common sp_os PkgConfig::curl PkgConfig::maps
+target_link_libraries(steerpool PRIVATE sp_common sp_os sp_dashboard PkgConfig::curl PkgConfig::maps
   $<TARGET_NAME_IF_EXISTS:sp_sim> $<TARGET_NAME_IF_EXISTS:sp_external>)

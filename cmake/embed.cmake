@@ -4,11 +4,20 @@
 #
 # defines `const sp_embedded <symbol>[]`: one entry a file, named by its path below <folder>,
 # sorted by name, and closed by an entry without a name.
+#
+#   sp_embed_files(<target> <symbol> <folder> <file>...)
+#
+# does the same for files that the build makes. With "" as <folder>, each has its bare name.
 
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   function(sp_embed target symbol folder)
     list(TRANSFORM ARGN PREPEND ${folder}/ OUTPUT_VARIABLE globs)
     file(GLOB files CONFIGURE_DEPENDS ${globs})
+    sp_embed_files(${target} ${symbol} ${folder} ${files})
+  endfunction()
+
+  function(sp_embed_files target symbol folder)
+    set(files ${ARGN})
     set(output ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
     add_custom_command(
       OUTPUT ${output}
@@ -24,7 +33,11 @@ endif()
 set(source "#include \"common/embedded.h\"\n")
 set(index 0)
 foreach(path IN LISTS files)
-  file(RELATIVE_PATH name ${folder} ${path})
+  if(folder)
+    file(RELATIVE_PATH name ${folder} ${path})
+  else()
+    get_filename_component(name ${path} NAME)
+  endif()
   file(READ ${path} hex HEX)
   string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
   string(APPEND source "static const unsigned char file_${index}[] = {${bytes}0};\n")

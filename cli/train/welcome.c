@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "cli/dashboard_address.h"
 #include "cli/output.h"
 #include "cli/status_text.h"
 
@@ -62,7 +63,9 @@ void sp_training_welcome(sp_training *training)
     bool resumes =
         sp_json_whole_at(status, "runs") > 0 || sp_json_number_at(status, "seconds") > 0.1;
     sp_buffer cells = {0};
-    sp_buffer_puts(&cells, "  best so far\t");
+    sp_buffer_puts(&cells, "  dashboard\t");
+    sp_add_dashboard_address(&cells, &training->server.contact);
+    sp_buffer_puts(&cells, "\n  best so far\t");
     add_curl(&cells, training);
     sp_buffer_printf(&cells, "\n  data and logs\t%s", training->server.folder.text);
     if (training->server.child.pid == 0) {

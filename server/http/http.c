@@ -1,11 +1,14 @@
 /* http.c: runs libmicrohttpd from libuv, and keeps slow clients from holding anybody up. */
 #include "server/http/http.h"
 
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 
 #include "common/memory.h"
+#include "server/http/events.h"
+#include "server/http/replays.h"
 #include "server/http/routes.h"
 
 #define CLIENT_PATIENCE_S 30.0   /* To send a request, or to read a reply. */
@@ -38,11 +41,18 @@ struct sp_http {
     size_t client_count;
     size_t max_clients;
     size_t bodies_bytes;
+    sp_events *events;
+    sp_replays *replays;
 };
 
 static client *client_of(struct MHD_Connection *connection)
 {
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
+static int socket_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
 }
 
 static void restart_wait(sp_http *http, client *self)
@@ -64,9 +74,7 @@ static void unlist(sp_http *http, client *self)
 static void shut(sp_http *http, client *self)
 {
     unlist(http, self);
-    shutdown(
-        MHD_get_connection_info(self->connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
-        SHUT_RDWR);
+    shutdown(socket_of(self->connection), SHUT_RDWR);
 }
 
 static void make_room(sp_http *http)
@@ -186,14 +194,12 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         drop_body(request);
     }
 
-    client *self = client_of(connection);
-    restart_wait(http, self);
-    if (request->is_final) {
-        return MHD_queue_response(connection, request->status, request->response);
+    if (!request->is_final) {
+        sp_http_park(request);
+        return MHD_YES;
     }
-    self->suspended = true;
-    MHD_suspend_connection(connection);
-    return MHD_YES;
+    restart_wait(http, client_of(connection));
+    return MHD_queue_response(connection, request->status, request->response);
 }
 
 /* The URL is left as it came: see decode() in routes.c. */
@@ -222,10 +228,37 @@ void sp_http_wake(sp_request *request)
     client *self = client_of(request->connection);
     if (self->suspended) {
         self->suspended = false;
+        restart_wait(request->http, self);
         MHD_resume_connection(request->connection);
         request->http->must_run = true;
         uv_timer_start(&request->http->timer, on_timer, 0, 0);
     }
+}
+
+void sp_http_park(sp_request *request)
+{
+    client *self = client_of(request->connection);
+    restart_wait(request->http, self);
+    if (!self->suspended) {
+        self->suspended = true;
+        MHD_suspend_connection(request->connection);
+    }
+}
+
+bool sp_http_is_abandoned(const sp_request *request)
+{
+    return request->connection == NULL ||
+           poll(&(struct pollfd){socket_of(request->connection), POLLRDHUP, 0}, 1, 0) > 0;
+}
+
+sp_events *sp_http_events(const sp_request *request)
+{
+    return request->http->events;
+}
+
+sp_replays *sp_http_replays(const sp_request *request)
+{
+    return request->http->replays;
 }
 
 /* libmicrohttpd's own time-out starts again with every byte, so a trickle would never meet it. */
@@ -236,12 +269,12 @@ static void sweep(sp_http *http)
         if (now - each->since_s < DATABASE_PATIENCE_S) {
             break;
         }
-        if (each->suspended) {
+        if (each->suspended && !each->request->has_own_deadline) {
             sp_reply_error(each->request, MHD_HTTP_SERVICE_UNAVAILABLE,
                            "the database has not answered, so this may or may not have been done; "
                            "asking again is harmless",
                            NULL);
-        } else if (now - each->since_s > CLIENT_PATIENCE_S) {
+        } else if (!each->suspended && now - each->since_s > CLIENT_PATIENCE_S) {
             shut(http, each);
         }
     }
@@ -296,6 +329,9 @@ int sp_http_start(sp_coordinator *coordinator, int socket, size_t max_connection
     uv_timer_init(coordinator->loop, &http->timer);
     http->poll.data = http->timer.data = http;
     http->open_handles = 2;
+    /* A connection that waits for us cannot be shut to make room, so these get only a share. */
+    http->events = sp_events_start(coordinator, max_connections / 4);
+    http->replays = sp_replays_start(coordinator, max_connections / 4);
     uv_poll_start(&http->poll, UV_READABLE, on_readable);
     run(http);
     *started = http;
@@ -312,6 +348,8 @@ static void on_handle_closed(uv_handle_t *handle)
 
 void sp_http_stop(sp_http *http)
 {
+    sp_events_stop(http->events);
+    sp_replays_stop(http->replays);
     /* libmicrohttpd aborts if it is stopped with a connection suspended. */
     SP_LIST_EACH (each, &http->clients, client, in_http) {
         if (each->suspended) {

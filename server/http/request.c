@@ -28,6 +28,11 @@ static const struct {
     {MHD_HTTP_INTERNAL_SERVER_ERROR, 0, "internal"}, /* Last: it stands for all else. */
 };
 
+void sp_request_hold(sp_request *request)
+{
+    request->holds++;
+}
+
 void sp_request_release(sp_request *request)
 {
     if (--request->holds > 0) {
@@ -46,15 +51,21 @@ void sp_reply_header(sp_request *request, const char *name, const char *value)
     MHD_add_response_header(request->response, name, value);
 }
 
-static void compose(sp_request *request, unsigned status, const char *media_type, sp_buffer *body)
+struct MHD_Response *sp_response_of(sp_buffer *body)
+{
+    sp_buffer taken = *body;
+    *body = (sp_buffer){0};
+    return sp_must(MHD_create_response_from_buffer(taken.size, taken.data, MHD_RESPMEM_MUST_FREE));
+}
+
+static void compose(sp_request *request, unsigned status, const char *media_type,
+                    struct MHD_Response *response)
 {
     if (request->response != NULL) {
         MHD_destroy_response(request->response);
     }
     request->status = status;
-    request->response =
-        sp_must(MHD_create_response_from_buffer(body->size, body->data, MHD_RESPMEM_MUST_FREE));
-    *body = (sp_buffer){0};
+    request->response = response;
     sp_reply_header(request, "Content-Type", media_type);
     sp_reply_header(request, "X-Content-Type-Options", "nosniff");
     sp_reply_header(request, "Cache-Control", "no-store");
@@ -77,9 +88,16 @@ static int finalise(sp_request *request, sp_error *err)
     return 0;
 }
 
+void sp_reply_now(sp_request *request, unsigned status, const char *media_type,
+                  struct MHD_Response *response)
+{
+    compose(request, status, media_type, response);
+    finalise(request, NULL);
+}
+
 int sp_reply(sp_request *request, unsigned status, const char *media_type, sp_buffer *body)
 {
-    compose(request, status, media_type, body);
+    compose(request, status, media_type, sp_response_of(body));
     request->job_id = 0; /* The reply stands, whatever becomes of the job. */
     sp_coordinator *coordinator = request->coordinator;
     bool unsaved = request->route->needs_lead && coordinator->role == SP_LEADING;
@@ -105,8 +123,7 @@ json_t *sp_error_body(unsigned status, const char *message, const char *field)
 void sp_reply_error(sp_request *request, unsigned status, const char *message, const char *field)
 {
     sp_buffer text = text_of(sp_error_body(status, message, field));
-    compose(request, status, "application/json", &text);
-    finalise(request, NULL);
+    sp_reply_now(request, status, "application/json", sp_response_of(&text));
 }
 
 static void reply_failure(sp_request *request, const sp_error *why)
@@ -149,7 +166,7 @@ static void on_waited(void *context, const sp_error *failure)
 int sp_request_wait(sp_request *request, sp_db *db, sp_handler *next)
 {
     request->next = next;
-    request->holds++;
+    sp_request_hold(request);
     sp_db_then(db, on_waited, request);
     sp_db_hurry(db);
     return 0;
@@ -193,8 +210,8 @@ int sp_request_flag(const sp_request *request, const char *name, bool *flag, sp_
     return 0;
 }
 
-static int read_whole(const sp_request *request, const char *name, int64_t min, int64_t max,
-                      int64_t *value, sp_error *err)
+int sp_request_whole(const sp_request *request, const char *name, int64_t min, int64_t max,
+                     int64_t *value, sp_error *err)
 {
     const char *text = sp_request_argument(request, name);
     if (*text == '\0') {
@@ -212,8 +229,8 @@ static int read_whole(const sp_request *request, const char *name, int64_t min, 
 int sp_request_page(const sp_request *request, sp_page *page, sp_error *err)
 {
     *page = (sp_page){0, USUAL_PAGE};
-    bool bad = read_whole(request, "offset", 0, 1000000000, &page->offset, err) ||
-               read_whole(request, "limit", 1, LARGEST_PAGE, &page->limit, err);
+    bool bad = sp_request_whole(request, "offset", 0, 1000000000, &page->offset, err) ||
+               sp_request_whole(request, "limit", 1, LARGEST_PAGE, &page->limit, err);
     return bad ? err->code : 0;
 }
 

@@ -17,6 +17,8 @@ struct sp_request {
     /* The job that the path names. After a wait it is looked up again, as it may have gone. */
     sp_training *training;
     json_t *scratch; /* An object that lasts over the waits; the store's rows go here. */
+    /* Set by a handler that waits for something other than the database, and times that itself. */
+    bool has_own_deadline;
 
     /* The rest belongs to http.c and request.c. */
     struct sp_http *http;
@@ -36,6 +38,13 @@ struct sp_request {
 int sp_reply_json(sp_request *request, unsigned status, json_t *body);
 int sp_reply(sp_request *request, unsigned status, const char *media_type, sp_buffer *body);
 
+/* Sends a reply that tells of nothing uncommitted, at once. Takes over the response. */
+void sp_reply_now(sp_request *request, unsigned status, const char *media_type,
+                  struct MHD_Response *response);
+
+/* A response that takes over the buffer. */
+struct MHD_Response *sp_response_of(sp_buffer *body);
+
 /* Sends an error at once. Its code follows from the status. `field` may be NULL. */
 void sp_reply_error(sp_request *request, unsigned status, const char *message, const char *field);
 
@@ -50,6 +59,9 @@ int sp_request_wait(sp_request *request, sp_db *db, sp_handler *next);
 
 /* Runs a handler, and replies with its failure if it has one. */
 void sp_request_run(sp_request *request, sp_handler *handler);
+
+/* A held request stays in memory, even when its client has gone, until it is released. */
+void sp_request_hold(sp_request *request);
 void sp_request_release(sp_request *request);
 
 /* "" if the request lacks it. A query argument is as it was sent, and so still percent-encoded. */
@@ -62,6 +74,10 @@ bool sp_request_may(const sp_request *request, sp_right right);
 
 int sp_request_flag(const sp_request *request, const char *name, bool *flag, sp_error *err);
 
+/* Leaves *value alone if the argument is missing. */
+int sp_request_whole(const sp_request *request, const char *name, int64_t min, int64_t max,
+                     int64_t *value, sp_error *err);
+
 /* Reads ?offset= and ?limit=. */
 int sp_request_page(const sp_request *request, sp_page *page, sp_error *err);
 
@@ -73,5 +89,16 @@ static inline bool sp_page_holds(sp_page page, int64_t index)
 /* {key: items, "total", "offset", "limit"}. Takes over the reference to `items`. */
 json_t *sp_page_json(const char *key, json_t *items, int64_t total, sp_page page);
 
-/* http.c: tells libmicrohttpd that the response is final. */
+/* The rest is in http.c. */
+
+/* Tells libmicrohttpd that the response is final, or that a parked one has more to send. */
 void sp_http_wake(sp_request *request);
+
+/* For a streamed response with nothing to send: it is not asked again until it is woken. */
+void sp_http_park(sp_request *request);
+
+/* libmicrohttpd does not watch a connection that waits for us, so this looks for itself. */
+bool sp_http_is_abandoned(const sp_request *request);
+
+struct sp_events *sp_http_events(const sp_request *request);
+struct sp_replays *sp_http_replays(const sp_request *request);

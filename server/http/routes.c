@@ -11,9 +11,15 @@
 #define JOB "/api/v1/jobs/{job}"
 
 static const sp_route routes[] = {
+    {"GET", "/", SP_PUBLIC, false, sp_get_file},
+    {"GET", "/dashboard.js", SP_PUBLIC, false, sp_get_file},
+    {"GET", "/dashboard.css", SP_PUBLIC, false, sp_get_file},
+    {"GET", "/icon.svg", SP_PUBLIC, false, sp_get_file},
     {"GET", "/healthz", SP_PUBLIC, false, sp_get_health},
     {"GET", "/metrics", SP_MAY_READ, false, sp_get_metrics},
     {"GET", "/api/v1/openapi.json", SP_PUBLIC, false, sp_get_openapi},
+    {"GET", "/api/v1/events", SP_MAY_READ, true, sp_stream_events},
+    {"GET", "/api/v1/examples", SP_MAY_READ, false, sp_list_examples},
     {"GET", "/api/v1/jobs", SP_MAY_READ, true, sp_list_jobs},
     {"POST", "/api/v1/jobs", SP_MAY_CHANGE, true, sp_submit_job},
     {"GET", JOB, SP_MAY_READ, true, sp_get_job},
@@ -27,6 +33,7 @@ static const sp_route routes[] = {
     {"GET", JOB "/generations", SP_MAY_READ, true, sp_list_generations},
     {"GET", JOB "/individuals", SP_MAY_READ, true, sp_list_individuals},
     {"GET", JOB "/individuals/{id}/mileage", SP_MAY_READ, true, sp_get_mileage},
+    {"GET", JOB "/replay", SP_MAY_READ, true, sp_get_replay},
     {"GET", "/api/v1/workers", SP_MAY_READ, true, sp_list_workers},
     {"POST", "/api/v1/workers/{worker}/drain", SP_MAY_CHANGE, true, sp_drain_worker},
 };

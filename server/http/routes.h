@@ -30,3 +30,15 @@ sp_handler sp_get_health, sp_get_openapi, sp_list_workers, sp_drain_worker;
 
 /* metrics.c */
 sp_handler sp_get_metrics;
+
+/* files.c */
+sp_handler sp_get_file;
+
+/* examples.c */
+sp_handler sp_list_examples;
+
+/* events.c */
+sp_handler sp_stream_events;
+
+/* replays.c */
+sp_handler sp_get_replay;

@@ -1,0 +1,83 @@
+// pool.tsx: the gene pool, ranked, a page at a time.
+import { get, jobPath } from "../api";
+import { type Child, h, patch } from "../dom";
+import { jobLink } from "../links";
+import { follow, live } from "../live";
+import { ruleStrip } from "../parts/heat-maps";
+import { card, choice, empty, failure, meter, pager, table } from "../parts/widgets";
+import type { Individual, Paged } from "../types";
+import { count, decimal, fitness } from "../words";
+import type { JobContext } from "./job";
+
+const PAGE = 25;
+const EVERY_MS = 900;
+const MAX_PARENTS = 3;
+const ROLES: [string, string][] = [["pool", "Gene pool"], ["probe", "Best so far"], ["finalist", "Finalists"], ["champion", "Champion"], ["baseline", "Baseline"]];
+const COLUMNS: [string, string?][] = [
+  ["Rank", "number"], ["Individual"], ["Fitness", "number"], ["Runs", "number"], ["Rules", "wide"], ["Generation", "number wide"],
+  ["Parents", "wide"], ["km/h", "number wide"], ["Collisions a km", "number wide"], ["Actions", "tick"],
+];
+
+type Page = Paged<{ individuals: Individual[] }>;
+
+function parentsOf({ parents, origin }: Individual): Child {
+  if (parents.length === 0) return <span class="muted">{origin}</span>;
+  const ids = parents.map((id) => `#${id}`);
+  const more = ids.length > MAX_PARENTS && <span class="muted"> and {ids.length - MAX_PARENTS} more</span>;
+  return <span title={ids.join(" ")}>{ids.slice(0, MAX_PARENTS).join(" ")}{more}</span>;
+}
+
+function row({ name, rules, status }: JobContext, one: Individual): HTMLElement {
+  const isDriving = one.state === "driving";
+  return (
+    <tr data-key={one.id} class={one.state}>
+      <td>{one.rank === null ? meter(one.runs / one.runs_planned, "Runs begun") : count(one.rank)}</td>
+      <th scope="row">#{one.id}{isDriving && <span class="muted"> driving</span>}</th>
+      <td title={one.failure}>{one.state === "failed" ? "failed" : [isDriving && one.runs > 0 && <span class="muted">so far </span>, <b>{fitness(one)}</b>]}</td>
+      <td>{isDriving ? `${count(one.runs)} of ${count(one.runs_planned)}` : count(one.runs)}</td>
+      <td>{ruleStrip(rules, one.chromosome)}</td>
+      <td>{count(one.generation)}</td>
+      <td>{parentsOf(one)}</td>
+      <td>{decimal(one.speed_kmh, 1)}</td>
+      <td>{decimal(one.collisions_per_km, 2)}</td>
+      <td class="links">
+        {status().physics !== "external" && <a href={jobLink(name, "replay", { individual: one.id, rules: one.chromosome, physics: one.physics })}>Replay</a>}
+        <a href={jobLink(name, "rules", { rules: one.chromosome })}>Edit</a>
+      </td>
+    </tr>
+  );
+}
+
+export function poolTab(job: JobContext): HTMLElement {
+  const list = <div />;
+  let role = "pool";
+  let offset = 0;
+  let shown = "";
+
+  function go(toOffset: number, toRole = role): void {
+    offset = toOffset;
+    role = toRole;
+    refresh();
+  }
+
+  const refresh = follow(job.signal, EVERY_MS, async () => {
+    const { state, seconds } = job.status();
+    const path = `${jobPath(job.name)}/individuals?role=${role}&offset=${offset}&limit=${PAGE}`;
+    const wanted = `${path} ${live.epoch} ${state} ${seconds}`;
+    if (wanted === shown) return;
+    try {
+      const page = await get<Page>(path, job.signal);
+      const rows = page.individuals.map((one) => row(job, one));
+      shown = wanted;
+      patch(list, rows.length > 0 ? table("Individuals", COLUMNS, rows) : empty("None yet"), pager(page, go));
+    } catch (error) {
+      shown = "";
+      patch(list, failure(error, refresh));
+    }
+  });
+  return card(
+    "Ranked by fitness",
+    [<span>A score of a few runs is partly luck; the champion’s is not.</span>, choice("Role", ROLES, role, (to) => go(0, to))],
+    list,
+  );
+}
