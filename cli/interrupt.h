@@ -2,6 +2,10 @@
 #pragma once
 #include "common/error.h"
 
+enum {
+    SP_EXIT_SIGNALLED = 128 /* Plus the signal's number, as a shell reports it. */
+};
+
 /* From here on SIGINT, SIGTERM and SIGHUP stay pending, and a closed pipe is only an error. */
 void sp_interrupt_hold(void);
 

@@ -8,8 +8,16 @@
 #include "common/memory.h"
 #include "worker/sim/sim.h"
 
-static int apply_settings(json_t *job, const sp_options *options, bool parts, sp_error *err)
+static int apply_settings(json_t *job, json_t *changes, const sp_options *options, bool parts,
+                          sp_error *err)
 {
+    const char *key;
+    json_t *value;
+    json_object_foreach (changes, key, value) {
+        if (sp_setting_chooses_part(key) == parts && sp_setting_put(job, key, value, err) < 0) {
+            return sp_fail_at(err, "%s", key);
+        }
+    }
     int cursor = 0;
     for (const char *setting; (setting = sp_option_next(options, "set", &cursor)) != NULL;) {
         if (sp_setting_chooses_part(setting) == parts && sp_setting_apply(job, setting, err) < 0) {
@@ -51,14 +59,14 @@ static int name_source(const char *path, const json_t *written, const sp_options
 }
 
 /* Settings that reach into a part come after the part's file has been read. */
-static int complete(const char *path, json_t *written, const sp_options *options, sp_job_file *file,
-                    sp_error *err)
+static int complete(const char *path, json_t *written, json_t *changes, const sp_options *options,
+                    sp_job_file *file, sp_error *err)
 {
     const json_t *name = json_object_get(written, "name");
     if (name == NULL || json_is_null(name)) {
         sp_json_set(written, "name", sp_name_of_file(path, SP_MAX_NAME));
     }
-    if (apply_settings(written, options, true, err) < 0) {
+    if (apply_settings(written, changes, options, true, err) < 0) {
         return err->code;
     }
     const char *origin = strncmp(path, "/dev/", strlen("/dev/")) == 0 ? "" : path;
@@ -66,7 +74,7 @@ static int complete(const char *path, json_t *written, const sp_options *options
     if (sp_job_resolve_parts(file->given, origin, err) < 0) {
         return sp_fail_at(err, "%s", path);
     }
-    if (apply_settings(file->given, options, false, err) < 0) {
+    if (apply_settings(file->given, changes, options, false, err) < 0) {
         return err->code;
     }
     /* A setting may have named an image, or courses to validate on. */
@@ -78,14 +86,27 @@ static int complete(const char *path, json_t *written, const sp_options *options
     return sp_sim_check(file->job, err) < 0 ? sp_fail_at(err, "%s", path) : 0;
 }
 
+int sp_job_file_complete(const char *path, const json_t *written, json_t *changes,
+                         const sp_options *options, sp_job_file *file, sp_error *err)
+{
+    *file = (sp_job_file){0};
+    json_t *draft = sp_must(json_deep_copy(written));
+    int status = complete(path, draft, changes, options, file, err);
+    if (status < 0) {
+        sp_job_file_free(file);
+    }
+    json_decref(draft);
+    return status;
+}
+
 int sp_job_file_load(const char *path, const sp_options *options, sp_job_file *file, sp_error *err)
 {
     *file = (sp_job_file){0};
     path = strcmp(path, "-") == 0 ? "/dev/stdin" : path;
     json_t *written;
     int status = sp_object_load(path, &written, err);
-    if (status == 0 && (status = complete(path, written, options, file, err)) < 0) {
-        sp_job_file_free(file);
+    if (status == 0) {
+        status = sp_job_file_complete(path, written, NULL, options, file, err);
     }
     json_decref(written);
     return status;

@@ -20,5 +20,10 @@ typedef struct sp_job_file {
 int sp_job_file_load(const char *path, const sp_options *options, sp_job_file *file, sp_error *err);
 void sp_job_file_free(sp_job_file *file);
 
+/* The same for a job that has been read from `path` already. `changes` is NULL, or an object from
+ * dotted paths to values that stand in for what was written. */
+int sp_job_file_complete(const char *path, const json_t *written, json_t *changes,
+                         const sp_options *options, sp_job_file *file, sp_error *err);
+
 /* Refuses an --exec that the job has no use for, and the lack of one that `is_needed`. */
 int sp_job_check_exec(const sp_job *job, const char *command, bool is_needed, sp_error *err);

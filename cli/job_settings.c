@@ -29,7 +29,7 @@ static bool is_index(const char *key)
 static bool parse_route(const char *setting, route *path)
 {
     size_t length = strcspn(setting, "=");
-    if (setting[length] != '=' || length >= sizeof path->text) {
+    if (length >= sizeof path->text) {
         return false;
     }
     *path = (route){0};
@@ -173,7 +173,7 @@ static int place_value(json_t *job, const route *path, json_t *value, sp_error *
 int sp_setting_apply(json_t *job, const char *setting, sp_error *err)
 {
     route path;
-    if (!parse_route(setting, &path)) {
+    if (strchr(setting, '=') == NULL || !parse_route(setting, &path)) {
         return sp_fail(err, SP_EINPUT, "--set takes KEY=VALUE, as in stop.runs=500, not \"%.80s\"",
                        setting);
     }
@@ -185,4 +185,13 @@ int sp_setting_apply(json_t *job, const char *setting, sp_error *err)
         return 0;
     }
     return sp_fail_at(err, "--set %.*s", key_length, setting);
+}
+
+int sp_setting_put(json_t *job, const char *key, const json_t *value, sp_error *err)
+{
+    route path;
+    if (strchr(key, '=') != NULL || !parse_route(key, &path)) {
+        return sp_fail(err, SP_EINPUT, "is not the dotted path of a field, such as stop.runs");
+    }
+    return place_value(job, &path, sp_must(json_deep_copy(value)), err);
 }

@@ -22,12 +22,19 @@ static void release(sp_worker *worker)
     }
 }
 
+/* A name that ends in a slash stands for every job below it, such as those of a sweep. */
+static bool wants_job(const char *wanted, const char *name)
+{
+    size_t length = strlen(wanted);
+    return strncmp(wanted, name, length) == 0 &&
+           (length == 0 || name[length] == '\0' || wanted[length - 1] == '/');
+}
+
 bool sp_worker_can_drive(const sp_worker *worker, const sp_training *training)
 {
     const sp_hello *hello = &worker->hello;
     const sp_job *job = training->job;
-    if (worker->leaving || !hello->offers[job->physics] ||
-        (hello->job[0] != '\0' && strcmp(hello->job, job->name) != 0)) {
+    if (worker->leaving || !hello->offers[job->physics] || !wants_job(hello->job, job->name)) {
         return false;
     }
     /* An ODE job may search on its twin. */

@@ -27,7 +27,7 @@ static const sp_usage usage = {
             {"no-tls", NULL, "allow plain TCP to another machine"},
             {"slots", "N", "tasks to drive at once (default: the usable cores)"},
             {"name", "NAME", "what the server calls this worker (default HOST:PID)"},
-            {"job", "NAME", "work only on this job"},
+            {"job", "NAME", "work only on this job, or with NAME/ on all of a sweep"},
             {"exec", "CMD", "offer an outside simulator, started through the shell"},
             {"simulator", "NAME", "the name that jobs know it by (default \"default\")"},
             {"run-timeout-s", "S", "silence after which a run counts as hung (default 60)"},

@@ -8,12 +8,6 @@
 #include "cli/status_text.h"
 #include "cli/train/training.h"
 #include "common/memory.h"
-#include "os/cores.h"
-
-enum {
-    MAX_WORKERS = 1024,
-    EXIT_SIGNALLED = 128 /* Plus the signal's number, as a shell reports it. */
-};
 
 static int read_listener(const sp_options *options, const char *name, int default_port,
                          sp_listener *listener, sp_error *err)
@@ -56,39 +50,6 @@ static int read_server(const sp_options *options, sp_training *training, sp_erro
     return 0;
 }
 
-static int read_crew(const sp_options *options, const sp_job *job, sp_training *training,
-                     sp_error *err)
-{
-    sp_crew *crew = &training->crew;
-    *crew = (sp_crew){.size = SP_MIN(sp_usable_cores(), MAX_WORKERS),
-                      .folder = training->server.folder.text,
-                      .job = job->name,
-                      .command = sp_option_text(options, "exec"),
-                      .run_timeout_s = sp_option_text(options, "run-timeout-s")};
-    if (job->physics == SP_PHYSICS_EXTERNAL && crew->command == NULL &&
-        sp_option_text(options, "listen") != NULL) {
-        crew->size = 0; /* The simulator is elsewhere. */
-    }
-    double timeout_s = 0;
-    if (sp_option_whole(options, "workers", 0, MAX_WORKERS, &crew->size, err) < 0 ||
-        sp_option_number(options, "run-timeout-s", 0.01, 1e6, &timeout_s, err) < 0) {
-        return err->code;
-    }
-    if (sp_job_check_exec(job, crew->command, crew->size > 0, err) < 0) {
-        return crew->command != NULL
-                   ? err->code
-                   : sp_fail(err, SP_EINPUT, "%s, or --workers 0 to wait for one that connects",
-                             err->message);
-    }
-    const char *offered = sp_option_text(options, "simulator");
-    if (offered != NULL && (job->simulator == NULL || strcmp(offered, job->simulator) != 0)) {
-        return sp_fail(err, SP_EINPUT, "--simulator is \"%s\", but the job's \"simulator\" is %s",
-                       offered, job->simulator != NULL ? job->simulator : "not set");
-    }
-    crew->simulator = crew->command != NULL ? job->simulator : NULL;
-    return 0;
-}
-
 static void print_outcome(sp_training *training)
 {
     sp_buffer_puts(&training->tables, "\n");
@@ -115,7 +76,7 @@ static int report_pause(const sp_training *training)
     }
     fputs(text.data, stderr);
     sp_buffer_free(&text);
-    return EXIT_SIGNALLED + sp_interrupted();
+    return SP_EXIT_SIGNALLED + sp_interrupted();
 }
 
 static int report_early_end(const sp_training *training)
@@ -162,9 +123,10 @@ static int run(const sp_options *options, sp_error *err)
                             .name = file.job->name,
                             .fresh = sp_option_text(options, "fresh") != NULL,
                             .server.extra_arguments = passed_on};
-    bool bad = read_server(options, &training, err) < 0 ||
-               read_crew(options, file.job, &training, err) < 0 ||
-               sp_data_folder_make(training.server.folder.text, err) < 0;
+    bool bad =
+        read_server(options, &training, err) < 0 ||
+        sp_crew_read(&training.crew, options, file.job, training.server.folder.text, err) < 0 ||
+        sp_data_folder_make(training.server.folder.text, err) < 0;
     int status = bad ? err->code : train(&training, sp_option_text(options, "json") != NULL, err);
     sp_job_file_free(&file);
     return status;

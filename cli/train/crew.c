@@ -8,13 +8,16 @@
 #include <string.h>
 #include <sys/wait.h>
 
+#include "cli/job_file.h"
 #include "common/memory.h"
 #include "os/clock.h"
+#include "os/cores.h"
 
 #define RESTART_S 0.2  /* The least time between two starts of one worker. */
 #define HEALTHY_S 10.0 /* One that has lived this long is forgiven its earlier crashes. */
 
 enum {
+    MAX_WORKERS = 1024,
     MAX_CRASHES = 5
 };
 
@@ -23,6 +26,38 @@ struct sp_hand {
     double started_s; /* 0 before the first start. */
     int crashes;
 };
+
+int sp_crew_read(sp_crew *crew, const sp_options *options, const sp_job *job, const char *folder,
+                 sp_error *err)
+{
+    *crew = (sp_crew){.size = SP_MIN(sp_usable_cores(), MAX_WORKERS),
+                      .folder = folder,
+                      .job = job->name,
+                      .command = sp_option_text(options, "exec"),
+                      .run_timeout_s = sp_option_text(options, "run-timeout-s")};
+    if (job->physics == SP_PHYSICS_EXTERNAL && crew->command == NULL &&
+        sp_option_text(options, "listen") != NULL) {
+        crew->size = 0; /* The simulator is elsewhere. */
+    }
+    double timeout_s = 0;
+    if (sp_option_whole(options, "workers", 0, MAX_WORKERS, &crew->size, err) < 0 ||
+        sp_option_number(options, "run-timeout-s", 0.01, 1e6, &timeout_s, err) < 0) {
+        return err->code;
+    }
+    if (sp_job_check_exec(job, crew->command, crew->size > 0, err) < 0) {
+        return crew->command != NULL
+                   ? err->code
+                   : sp_fail(err, SP_EINPUT, "%s, or --workers 0 to wait for one that connects",
+                             err->message);
+    }
+    const char *offered = sp_option_text(options, "simulator");
+    if (offered != NULL && (job->simulator == NULL || strcmp(offered, job->simulator) != 0)) {
+        return sp_fail(err, SP_EINPUT, "--simulator is \"%s\", but the job's \"simulator\" is %s",
+                       offered, job->simulator != NULL ? job->simulator : "not set");
+    }
+    crew->simulator = crew->command != NULL ? job->simulator : NULL;
+    return 0;
+}
 
 static int start(const sp_crew *crew, sp_hand *hand, const sp_join *server, sp_error *err)
 {

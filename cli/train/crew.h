@@ -1,7 +1,9 @@
 /* crew.h: the workers that `train` keeps running on its own machine, with one slot each. */
 #pragma once
 #include "cli/daemon.h"
+#include "common/job.h"
 #include "common/join.h"
+#include "os/options.h"
 
 typedef struct sp_hand sp_hand;
 
@@ -17,6 +19,10 @@ typedef struct sp_crew {
     sp_buffer join; /* What they were started with. */
     sp_hand *hands;
 } sp_crew;
+
+/* Does that from --workers, --exec and the options that go with it, for this job. */
+int sp_crew_read(sp_crew *crew, const sp_options *options, const sp_job *job, const char *folder,
+                 sp_error *err);
 
 /* Starts each worker that is not running, and all of them anew if the server has moved. Fails when
  * one has given up, or keeps crashing. */

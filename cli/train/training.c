@@ -42,7 +42,7 @@ static int check_shared_server(const sp_training *training, sp_error *err)
                    sp_address_format(&found->http.addresses[0]).text);
 }
 
-static int open_server(sp_training *training, sp_error *err)
+int sp_training_open(sp_training *training, sp_error *err)
 {
     sp_client_close(training->client);
     training->client = NULL;
@@ -66,7 +66,7 @@ static int replace_server(sp_training *training, bool was_ours, sp_error *err)
     }
     sp_progress_say(&training->view, "The server has stopped; starting another.");
     training->trouble_since_s = 0;
-    return open_server(training, err);
+    return sp_training_open(training, err);
 }
 
 static void note_trouble(sp_training *training, const sp_error *trouble)
@@ -87,15 +87,15 @@ static int sit_out(sp_training *training, sp_error *err)
     if (sp_interrupted() != 0) {
         return err->code;
     }
-    if (!sp_local_server_is_up(&training->server)) {
+    if (!training->is_remote && !sp_local_server_is_up(&training->server)) {
         return replace_server(training, was_ours, err);
     }
     note_trouble(training, err);
     return sp_nap(training->trouble.code != 0 ? 10 * RETRY_S : RETRY_S, err);
 }
 
-/* Outlasts a server that is killed, and a database that is away. */
-static int call(sp_training *training, const sp_request *request, sp_buffer *answer, sp_error *err)
+int sp_training_call(sp_training *training, const sp_request *request, sp_buffer *answer,
+                     sp_error *err)
 {
     int status;
     while ((status = sp_client_call(training->client, request, answer, err)) == SP_EUNAVAILABLE) {
@@ -130,7 +130,7 @@ static int keep_status(sp_training *training, const sp_buffer *answer, sp_error 
 static int update(sp_training *training, const sp_request *request, sp_error *err)
 {
     sp_buffer answer = {0};
-    int status = call(training, request, &answer, err);
+    int status = sp_training_call(training, request, &answer, err);
     if (status == 0) {
         status = keep_status(training, &answer, err);
     }
@@ -202,7 +202,7 @@ static int follow(sp_training *training, sp_error *err)
 int sp_training_run(sp_training *training, sp_error *err)
 {
     sp_progress_mention(&training->view, "Starting the database and the server...");
-    if (open_server(training, err) < 0 || submit(training, err) < 0) {
+    if (sp_training_open(training, err) < 0 || submit(training, err) < 0) {
         return err->code;
     }
     sp_training_welcome(training);
@@ -213,7 +213,7 @@ int sp_training_run(sp_training *training, sp_error *err)
     }
     sp_request best = {.method = "GET", .job = training->name, .route = "/best?format=text"};
     return sp_status_is(training->status, "finished")
-               ? call(training, &best, &training->tables, err)
+               ? sp_training_call(training, &best, &training->tables, err)
                : 0;
 }
 

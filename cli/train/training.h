@@ -11,6 +11,7 @@ typedef struct sp_training {
     const char *name;
     bool fresh;
     bool wants_lab; /* Workers on other machines are to join. */
+    bool is_remote; /* The caller has opened the client, to a server that is not ours to tend. */
     sp_local_server server;
     sp_crew crew;
 
@@ -26,6 +27,12 @@ typedef struct sp_training {
 
 /* Returns when the job is no longer running, or with an error; Ctrl-C is one. */
 int sp_training_run(sp_training *training, sp_error *err);
+
+/* The parts of that for a caller with jobs of its own. The first finds or starts the server. The
+ * second outlasts a server that is killed, and a database that is away. */
+int sp_training_open(sp_training *training, sp_error *err);
+int sp_training_call(sp_training *training, const sp_request *request, sp_buffer *answer,
+                     sp_error *err);
 
 /* Pauses the job if it still runs, and ends every process that was started, within 2 s. */
 void sp_training_stop(sp_training *training);
