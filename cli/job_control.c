@@ -8,6 +8,8 @@
 #include "common/job.h"
 #include "common/text.h"
 
+#define REMOVAL_TIMEOUT_S 600.0 /* There may be millions of rows. */
+
 const sp_option sp_job_control_options[] = {SP_OPTIONS_REMOTE, SP_OPTION_JSON, {0}};
 
 int sp_job_name_check(const sp_options *options, sp_error *err)
@@ -49,5 +51,27 @@ int sp_job_control(const sp_options *options, const char *route, sp_error *err)
     }
     sp_job_state_print(options, status, is_momentary);
     json_decref(status);
+    return SP_EXIT_DONE;
+}
+
+int sp_job_remove(const sp_options *options, const char *method, const char *route,
+                  const char *what, sp_error *err)
+{
+    sp_request request = {.method = method,
+                          .job = options->arguments[0],
+                          .route = route,
+                          .timeout_s = REMOVAL_TIMEOUT_S,
+                          .at_most_once = true};
+    json_t *answer;
+    if (sp_job_name_check(options, err) < 0 ||
+        sp_remote_ask(options, &request, &answer, NULL, err) < 0) {
+        return err->code;
+    }
+    if (sp_option_text(options, "json") != NULL) {
+        sp_print_json(answer);
+    } else {
+        printf("%s%s is deleted\n", what, request.job);
+    }
+    json_decref(answer);
     return SP_EXIT_DONE;
 }

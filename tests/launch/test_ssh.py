@@ -105,7 +105,8 @@ def test_a_tunnel_passes_a_firewall_and_leads_only_to_a_listener_that_asks_for_t
     server = lab.start_server()
     sshd = lab.add_host(1)
     lab.execute("nft", "-f", "-", stdin="""table ip firewall { chain in {
-        type filter hook input priority 0; iifname lab tcp dport 7460 reject with tcp reset; }; }""")
+        type filter hook input priority 0
+        iifname lab tcp dport 7460 reject with tcp reset; }; }""")
     up = ["up", "lab01", "--slots", 1]
     blocked = lab.launch(*up, "--timeout-s", 6, status=1)["lab01"]
     assert "cannot reach the coordinator" in blocked and "--tunnel" in blocked
@@ -123,7 +124,8 @@ def test_a_tunnel_passes_a_firewall_and_leads_only_to_a_listener_that_asks_for_t
     server.stop()
     unguarded = lab.start_server(listen="127.0.0.1:7460")
     lab.execute("nft", "-f", "-", stdin=f"""table ip move {{ chain out {{
-        type nat hook output priority -100; ip daddr {HUB} tcp dport 7460 dnat to 127.0.0.1; }}; }}""")
+        type nat hook output priority -100
+        ip daddr {HUB} tcp dport 7460 dnat to 127.0.0.1; }}; }}""")
     neighbour = pool.start_worker("127.0.0.1:7000", prefix=["nsenter", f"-t{sshd.pid}", "--net"])
     neighbour.wait_for_event("server_away")
     assert not unguarded.events("worker_joined")

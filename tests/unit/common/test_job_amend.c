@@ -63,7 +63,8 @@ TEST(another_spelling_of_the_same_value_is_no_change)
 TEST(a_larger_stop_extends_the_job)
 {
     assert_amends_to("{}", "{'stop': {'runs': 9000}}", "{'stop': {'runs': 9000}}");
-    assert_amends_to("{}", "{'stop': 'never'}", "{'stop': 'never'}");
+    /* The stored search goes on as it is, though a new job that never stops would adapt. */
+    assert_amends_to("{}", "{'stop': 'never'}", "{'stop': 'never', 'search': {'adapt': false}}");
     assert_amends_to("{'stop': {'fitness': 0.5, 'runs': 10}}", "{'stop': {'fitness': 0.4}}",
                      "{'stop': {'fitness': 0.4, 'runs': 10}}");
 }
