@@ -8,6 +8,9 @@
 #include "proto/base64.h"
 #include "proto/protocol.h"
 
+#define PACKED_OPENING ",\"packed\":\""
+#define PACKED_CLOSING "\"}"
+
 enum {
     ENTRY_BYTES = 256, /* About what one takes as JSON, without its checkpoint. */
     MAX_ENTRIES = 4 * SP_MAX_TASK_RUNS,
@@ -81,9 +84,9 @@ void sp_draft_write(sp_draft *draft, double busy_s, const char *reason, sp_buffe
     if (draft->packed.size > 0) {
         /* Spliced in, since base64 needs no escaping and this is most of all that is sent. */
         sp_buffer_truncate(out, out->size - strlen("}"));
-        sp_buffer_puts(out, ",\"packed\":\"");
+        sp_buffer_puts(out, PACKED_OPENING);
         sp_base64_encode(out, draft->packed.data, draft->packed.size);
-        sp_buffer_puts(out, "\"}");
+        sp_buffer_puts(out, PACKED_CLOSING);
     }
     sp_draft_free(draft);
 }
@@ -93,6 +96,44 @@ void sp_draft_free(sp_draft *draft)
     sp_buffer_free(&draft->packed);
     json_decref(draft->runs);
     *draft = (sp_draft){0};
+}
+
+/* The length of the line before a last member "packed" of plain ASCII, or 0 if it has none. */
+static size_t length_before_packed(const char *line, size_t size)
+{
+    size_t opening = strlen(PACKED_OPENING);
+    size_t closing = strlen(PACKED_CLOSING);
+    if (size < opening + closing || memcmp(line + size - closing, PACKED_CLOSING, closing) != 0) {
+        return 0;
+    }
+    const char *quote = memrchr(line, '"', size - closing);
+    size_t start = quote != NULL ? (size_t)(quote + 1 - line) : 0;
+    if (start <= opening || memcmp(line + start - opening, PACKED_OPENING, opening) != 0) {
+        return 0;
+    }
+    bool odd = false;
+    for (size_t at = start; at < size - closing; at++) {
+        odd |= (unsigned char)(line[at] - '+') > 'z' - '+' || line[at] == '\\';
+    }
+    return odd ? 0 : start - opening;
+}
+
+int sp_report_parse_line(const char *line, size_t size, json_t **message, sp_error *err)
+{
+    size_t length = length_before_packed(line, size);
+    sp_buffer head = {0};
+    sp_buffer_add(&head, line, length);
+    sp_buffer_puts(&head, "}");
+    bool split = length > 0 && sp_json_parse(head.data, head.size, message, err) == 0;
+    sp_buffer_free(&head);
+    if (split && json_object_size(*message) > 0 && json_object_get(*message, "packed") == NULL) {
+        size_t start = length + strlen(PACKED_OPENING);
+        sp_json_set(*message, "packed",
+                    json_stringn_nocheck(line + start, size - start - strlen(PACKED_CLOSING)));
+        return 0;
+    }
+    json_decref(split ? *message : NULL);
+    return sp_json_parse(line, size, message, err);
 }
 
 static const char *read_any_text(sp_fields *fields, const char *key, size_t max_bytes)

@@ -49,6 +49,10 @@ typedef struct sp_report {
     size_t count;
 } sp_report;
 
+/* Gives just what sp_json_parse does. But it is quick over the "packed" that ends a stock worker's
+ * report, which jansson would read a character at a time. */
+int sp_report_parse_line(const char *line, size_t size, json_t **message, sp_error *err);
+
 /* Free the report afterwards, whether or not this fails. */
 int sp_report_read(json_t *message, sp_report *report, sp_error *err);
 void sp_report_free(sp_report *report);

@@ -45,7 +45,7 @@ static uint32_t task_size(const sp_worker *worker, const sp_training *training, 
     }
     double task_s =
         SP_MIN(SP_MAX(TASK_S, slots / SLOTS_PER_TASK_S), training->coordinator->lease_s / 4);
-    double runs = SP_MIN(task_s / run_s, training->round->open / (2 * slots * worker->slowness));
+    double runs = SP_MIN(task_s / run_s, training->round->open / (1.5 * slots * worker->slowness));
     runs = SP_MAX(runs, SP_MIN(SHORTEST_TASK_S / run_s, even_share));
     runs = runs >= lanes / 2 ? lanes * ceil(runs / lanes) : ceil(runs);
     return (uint32_t)SP_MAX(SP_MIN(runs, SP_MAX_TASK_RUNS), 1);

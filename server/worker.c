@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "proto/report.h"
 #include "server/lease.h"
 #include "server/scheduler.h"
 
@@ -222,7 +223,7 @@ static void on_line(void *context, const char *line, size_t size)
     sp_coordinator *coordinator = worker->coordinator;
     json_t *message;
     sp_error why;
-    if (sp_json_parse(line, size, &message, &why) < 0) {
+    if (sp_report_parse_line(line, size, &message, &why) < 0) {
         sp_fail_at(&why, "a message is not JSON");
         sp_worker_refuse(worker, &why);
     } else if (take_message(worker, message, &why) < 0) {

@@ -74,7 +74,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     job = job != NULL ? job : good_job("{\"name\": \"a\", \"physics\": \"external\"}");
     json_t *message;
     sp_error err;
-    if (sp_json_parse((const char *)data, size, &message, &err) == 0) {
+    json_t *quickly;
+    int status = sp_json_parse((const char *)data, size, &message, &err);
+    int quick_status = sp_report_parse_line((const char *)data, size, &quickly, &err);
+    assert(quick_status == status && (status < 0 || json_equal(quickly, message)));
+    json_decref(quickly);
+    if (status == 0) {
         try_report(job, message);
         try_task(job, message);
         try_hello(message);

@@ -36,7 +36,8 @@ def seeds(pool, target):
     if target == "messages":
         page = (ROOT / "docs/protocol.md").read_text().replace('0121...', HAND_RULES)
         return [*re.findall(r"```json\n(.*?)```", page.replace('0131...', HAND_RULES), re.S),
-                json.dumps({"task": 1, "attempt": 1, "sequence": 1, "packed": PACKED_RUN}),
+                json.dumps({"task": 1, "attempt": 1, "sequence": 1, "packed": PACKED_RUN},
+                           separators=",:"),
                 f"steerpool://{'t' * 16}@lab:1,[::1]:2#{'a' * 64}"]
     if target == "rules":
         return [HAND_RULES, *(pool.run("export", HAND_RULES, "--format", form).stdout

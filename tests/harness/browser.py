@@ -1,6 +1,7 @@
 """Headless Chromium, as a person would use it on the dashboard."""
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ class Browser:
 
     def find(self, selector: str, text: str = "") -> Any:
         """Waits for a visible element that holds the text, or is labelled with it."""
-        return wait_until(lambda: self.run(FIND, selector, text), what=f"{selector} {text!r}")
+        return wait_until(partial(self.run, FIND, selector, text), what=f"{selector} {text!r}")
 
     def has(self, selector: str, text: str = "") -> bool:
         return self.run(FIND, selector, text) is not None
