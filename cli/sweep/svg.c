@@ -3,7 +3,8 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
+
+#include "cli/replay/page.h"
 
 enum {
     MOST_STEPS = 7
@@ -27,18 +28,6 @@ double sp_axis_px(const sp_axis *axis, double value)
            (axis->to_px - axis->from_px) * (value - axis->low) / (axis->high - axis->low);
 }
 
-/* For plain text. XML has no way to write U+FFFE and U+FFFF. */
-static void add_escaped(sp_buffer *out, const char *text)
-{
-    for (; *text != '\0'; text++) {
-        if (strncmp(text, "\xef\xbf\xbe", 3) == 0 || strncmp(text, "\xef\xbf\xbf", 3) == 0) {
-            text += 2;
-        } else {
-            sp_buffer_printf(out, strchr("<>&", *text) != NULL ? "&#%d;" : "%c", *text);
-        }
-    }
-}
-
 void sp_svg_open(sp_buffer *out, int width_px, int height_px, const char *title)
 {
     sp_buffer_printf(
@@ -46,7 +35,7 @@ void sp_svg_open(sp_buffer *out, int width_px, int height_px, const char *title)
         "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d' "
         "font-family='sans-serif' font-size='13'>\n<title>",
         width_px, height_px, width_px, height_px);
-    add_escaped(out, title);
+    sp_add_markup_text(out, title);
     sp_buffer_puts(out, "</title>\n<rect width='100%' height='100%' fill='white'/>\n");
 }
 
@@ -58,7 +47,7 @@ void sp_svg_close(sp_buffer *out)
 void sp_svg_text(sp_buffer *out, double x, double y, const char *anchor, const char *text)
 {
     sp_buffer_printf(out, "<text x='%.1f' y='%.1f' text-anchor='%s'>", x, y, anchor);
-    add_escaped(out, text);
+    sp_add_markup_text(out, text);
     sp_buffer_puts(out, "</text>\n");
 }
 
