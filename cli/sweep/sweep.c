@@ -174,14 +174,29 @@ static void choose_values(const sp_sweep *sweep, size_t index, sp_variant *varia
     }
 }
 
-/* Names follow from the values alone, so that jobs keep theirs when a list grows. */
+/* The index of the field that has so many others before it in the alphabet. */
+static size_t field_of_rank(const sp_sweep *sweep, size_t rank)
+{
+    for (size_t index = 0;; index++) {
+        size_t before = 0;
+        for (size_t other = 0; other < sweep->field_count; other++) {
+            before += strcmp(sweep->fields[other], sweep->fields[index]) < 0;
+        }
+        if (before == rank) {
+            return index;
+        }
+    }
+}
+
+/* Names follow from the values alone, so that jobs keep theirs when the file grows or is sorted. */
 static void name_trials(const sp_sweep *sweep, sp_variant *variant)
 {
     sp_buffer values = {0};
     bool is_readable = true;
-    for (size_t i = 0; i < sweep->field_count; i++) {
+    for (size_t rank = 0; rank < sweep->field_count; rank++) {
+        size_t i = field_of_rank(sweep, rank);
         const char *dot = strrchr(sweep->fields[i], '.');
-        sp_buffer_printf(&values, "%c%s=%s", i == 0 ? '/' : ',',
+        sp_buffer_printf(&values, "%c%s=%s", rank == 0 ? '/' : ',',
                          dot != NULL ? dot + 1 : sweep->fields[i], variant->labels[i]);
         is_readable = is_readable && strpbrk(variant->labels[i], "/\\,=\"") == NULL;
     }

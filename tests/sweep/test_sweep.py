@@ -111,6 +111,13 @@ def test_a_sweep_can_grow_but_not_change(server, sweep, tmp_path):
     assert "give the sweep another name" in refusal
 
 
+def test_the_order_of_the_fields_does_not_rename_the_jobs(server, sweep, tmp_path):
+    vary = [("search.population", [2]), ("fitness.measure", ["printed"])]
+    for order in (vary, vary[::-1]):
+        sweep(write(tmp_path, vary=dict(order), seeds=1))
+    assert list(states(server)) == ["study/measure=printed,population=2/seed=5"]
+
+
 def test_a_cancelled_job_is_left_out_and_the_sweep_says_so(pool, tmp_path):
     server = pool.start_server()
     server.submit(JOB, name="study/seed=5").cancel()
