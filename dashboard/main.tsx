@@ -29,7 +29,10 @@ function stageNow(): "sign_in" | "waiting" | "ready" {
 function viewOf(signal: AbortSignal): [title: string, view: HTMLElement] {
   if (stage === "sign_in") return ["Sign in", signInView(signal)];
   if (stage === "waiting") return ["Connecting", <p class="waiting">Connecting…</p>];
-  const { path: [section, name, tab], query } = currentPlace();
+  const {
+    path: [section, name, tab],
+    query,
+  } = currentPlace();
   if (section === "") return ["Jobs", jobsView("", signal)];
   if (section === "new") return ["New job", submitView(signal)];
   if (section === "workers") return ["Workers", workersView(signal)];
@@ -58,20 +61,47 @@ function update(): void {
   }
   const atWorkers = currentPlace().path[0] === "workers";
   const link = (href: string, label: string, total: number, isHere: boolean) => (
-    <a href={href} aria-current={isHere ? "page" : undefined}>{label}<span class="count">{count(total)}</span></a>
+    <a href={href} aria-current={isHere ? "page" : undefined}>
+      {label}
+      <span class="count">{count(total)}</span>
+    </a>
   );
-  patch(navigation, stage === "ready" && [link("#/", "Jobs", live.jobs.size, !atWorkers), link("#/workers", "Workers", live.pulse.workers, atWorkers)]);
+  patch(
+    navigation,
+    stage === "ready" && [
+      link("#/", "Jobs", live.jobs.size, !atWorkers),
+      link("#/workers", "Workers", live.pulse.workers, atWorkers),
+    ],
+  );
   patch(
     session,
-    <span class={`link ${live.link}`} role="status"><span>{LINK_WORDS[live.link]}</span></span>,
-    stage === "ready" && hasToken() && <button class="plain" onclick={signOut}>Sign out</button>,
+    <span class={`link ${live.link}`} role="status">
+      <span>{LINK_WORDS[live.link]}</span>
+    </span>,
+    stage === "ready" && hasToken() && (
+      <button class="plain" onclick={signOut}>
+        Sign out
+      </button>
+    ),
   );
-  patch(banner, live.link === "lost" && notice("error", `${sentence(live.trouble)} This page will carry on by itself when it is back.`));
+  patch(
+    banner,
+    live.link === "lost" &&
+      notice("error", `${sentence(live.trouble)} This page will carry on by itself when it is back.`),
+  );
 }
 
 startTheme();
 document.body.append(
-  <header class="bar"><a class="brand" href="#/" aria-label="steerpool">{logo()}<span>steerpool</span></a>{navigation}{session}{themeButton()}</header>,
+  <header class="bar">
+    <a class="brand" href="#/" aria-label="steerpool">
+      {logo()}
+      <span>steerpool</span>
+    </a>
+    {navigation}
+    {session}
+    {themeButton()}
+  </header>,
   banner,
   main,
 );

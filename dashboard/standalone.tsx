@@ -38,13 +38,22 @@ function replayCard(title: string, sides: Side[]): Child {
 
 function rulesCard(title: string, rules: Rules, baseline: string): HTMLElement {
   const digits = rules.chromosome;
-  return card(title, changesNote(digits, baseline), heatMaps({ rules, digits, baseline }), <footer><code class="digits">{digits}</code></footer>);
+  return card(
+    title,
+    changesNote(digits, baseline),
+    heatMaps({ rules, digits, baseline }),
+    <footer>
+      <code class="digits">{digits}</code>
+    </footer>,
+  );
 }
 
 function replayPage({ replays }: Replay): Child {
   const { rules } = replays[replays.length - 1].trace;
   return [
-    <header class="heading"><h1>{rules.job}</h1></header>,
+    <header class="heading">
+      <h1>{rules.job}</h1>
+    </header>,
     replayCard("One run", replays),
     rulesCard("The rules", rules, replays[0].trace.rules.chromosome),
   ];
@@ -59,7 +68,10 @@ function reportPage({ status, generations, rules, downloads, replays }: Report):
   return [
     <header class="heading">
       <div>
-        <div class="title"><h1>{status.name}</h1>{stateBadge(status.state)}</div>
+        <div class="title">
+          <h1>{status.name}</h1>
+          {stateBadge(status.state)}
+        </div>
         <p class="subtitle">{describeSpec(status, status.spec)}</p>
       </div>
       {downloadMenu(status.name, (format) => Promise.resolve(new Blob([downloads[format]])))}
@@ -70,7 +82,10 @@ function reportPage({ status, generations, rules, downloads, replays }: Report):
     card("Fitness by runs spent", "± 1 standard error", chart.element),
     rulesCard(status.champion ? "The champion’s rules" : "The best rules so far", rules, status.spec.start),
     replayCard("The first held-out run", replays),
-    <details class="card"><summary>The stored job</summary>{specListing(status.spec)}</details>,
+    <details class="card">
+      <summary>The stored job</summary>
+      {specListing(status.spec)}
+    </details>,
   ];
 }
 
@@ -78,9 +93,14 @@ const page = JSON.parse(document.getElementById("data")?.textContent ?? "") as P
 startTheme();
 document.body.append(
   <header class="bar">
-    <span class="brand">{logo()}<span>steerpool</span></span>
+    <span class="brand">
+      {logo()}
+      <span>steerpool</span>
+    </span>
     <span class="session muted">version {page.version}</span>
     {themeButton()}
   </header>,
-  <main><div class="stack">{"status" in page ? reportPage(page) : replayPage(page)}</div></main>,
+  <main>
+    <div class="stack">{"status" in page ? reportPage(page) : replayPage(page)}</div>
+  </main>,
 );

@@ -38,7 +38,12 @@ export function colour(name: string): string {
 }
 
 export function translucent(hex: string, opacity: number): string {
-  return hex + Math.round(255 * opacity).toString(16).padStart(2, "0");
+  return (
+    hex +
+    Math.round(255 * opacity)
+      .toString(16)
+      .padStart(2, "0")
+  );
 }
 
 export function themeButton(): HTMLElement {

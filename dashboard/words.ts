@@ -16,7 +16,7 @@ export function decimal(value: number | null | undefined, digits: number): strin
 }
 
 export function fitness(score: Score | null): string {
-  const error = typeof score?.stderr === "number" ? ` ± ${score.stderr.toFixed(3)}` : "";
+  const error = typeof score?.stderr === "number" ? ` ±\u00a0${score.stderr.toFixed(3)}` : "";
   return decimal(score?.fitness, 3) + error;
 }
 

@@ -14,12 +14,12 @@
 static int read_server(const sp_options *options, sp_local_server *server, sp_error *err)
 {
     const char *http = sp_option_text(options, "http");
-    *server =
-        (sp_local_server){.need = SP_NEED_LASTING, .listen.address = {"127.0.0.1", SP_WORKER_PORT}};
+    *server = (sp_local_server){.need = SP_NEED_LASTING, .listen.address = {.host = "127.0.0.1"}};
     if (sp_address_parse(http != NULL ? http : "127.0.0.1", SP_HTTP_PORT, &server->http.address,
                          err) < 0) {
         return sp_fail_at(err, "--http");
     }
+    server->listen.address.port = server->http.address.port != 0 ? SP_WORKER_PORT : 0;
     server->http.is_fixed = http != NULL && server->http.address.port != 0;
     if (sp_data_folder_choose(sp_option_text(options, "data"), &server->folder, err) < 0) {
         return err->code;

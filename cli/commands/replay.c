@@ -106,7 +106,6 @@ static int choose_rules(const sp_options *options, sp_drive *drive, sp_error *er
     if (rules == NULL) {
         return 0;
     }
-    drive->label = "Given rules";
     return is_for_server(options) ? sp_chromosome_parse(controller, rules, &drive->rules, err)
                                   : sp_rules_argument(controller, rules, &drive->rules, err);
 }
@@ -214,13 +213,14 @@ static void tell(const sp_options *options, const sp_drive *drive, const sp_mile
 
 static int replay(const sp_options *options, const sp_job *job, format form, sp_error *err)
 {
-    sp_drive drive = {job, job->physics, job->start, 0, "Baseline"};
+    sp_drive drive = {job, job->physics, job->start, 0, NULL};
     sp_destination out;
     if (choose_physics(options, &drive, err) || choose_rules(options, &drive, err) ||
         choose_seed(options, &drive, err) ||
         sp_destination_open(&out, sp_option_text(options, "out"), err)) {
         return err->code;
     }
+    drive.label = sp_chromosome_equal(&drive.rules, &job->start) ? "Baseline" : "Given rules";
     sp_mileage totals = {0};
     int status = form == CSV ? sp_drive_write_csv(&drive, out.file, &totals, err)
                              : write_recorded(&drive, form, &out, &totals, err);

@@ -1,6 +1,8 @@
 /* channels.c: names what is known of a vehicle at one step. */
 #include "cli/replay/channels.h"
 
+_Static_assert(SP_SENSES == 6, "the player looks for a channel for each of a controller's inputs");
+
 sp_readings sp_read_vehicle(const sp_trace_vehicle *vehicle)
 {
     const double *senses = vehicle->senses.values;
@@ -19,15 +21,19 @@ sp_readings sp_read_vehicle(const sp_trace_vehicle *vehicle)
         {"target_y_m", 2, vehicle->target.y},
         {"obstacle_x_m", 2, if_sensed * vehicle->obstacle.x},
         {"obstacle_y_m", 2, if_sensed * vehicle->obstacle.y},
-        /* These five are named as a controller names its inputs. */
+        /* These six are named as a controller names its inputs. */
         {"target_angle", 4, senses[SP_TARGET_ANGLE]},
         {"target_distance", 3, senses[SP_TARGET_DISTANCE]},
         {"obstacle_angle", 4, if_sensed * senses[SP_OBSTACLE_ANGLE]},
         {"obstacle_distance", 3, if_sensed * senses[SP_OBSTACLE_DISTANCE]},
         {"speed", 3, senses[SP_SPEED]},
+        {"obstacle_time", 3,
+         if_sensed * sp_obstacle_time_s(senses[SP_OBSTACLE_DISTANCE], senses[SP_SPEED])},
         {"command_turn", 5, vehicle->command.turn},
-        {"command_curvature_per_m", 4, vehicle->command.turn * SP_CURVATURE_PER_TURN},
         {"command_speed", 4, vehicle->command.speed},
+        {"command_steer", 4, vehicle->command.steer},
+        {"command_throttle", 4, vehicle->command.throttle},
+        {"command_brake", 4, vehicle->command.brake},
         {"in_encounter", 0, vehicle->in_encounter},
         {"collisions", 0, vehicle->collisions},
         {"arrivals", 0, vehicle->arrivals},

@@ -5,7 +5,7 @@
 #include "cli/replay/recording.h"
 
 enum {
-    SP_CHANNELS = 24
+    SP_CHANNELS = 27
 };
 
 typedef struct sp_reading {

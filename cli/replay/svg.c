@@ -142,7 +142,7 @@ static void draw_map(const view *v, const sp_recording *runs, size_t count)
         v->out, "<svg width='%d' height='%d'>\n<rect width='%d' height='%d' fill='#f4f6f8'/>\n",
         SIDE, SIDE, SIDE, SIDE);
     draw_terrain(v, &runs->terrain);
-    sp_buffer_puts(v->out, "<g fill='#aab4c2'>\n");
+    sp_buffer_puts(v->out, "<g fill='#94a0b2'>\n");
     for (size_t i = 0; i < runs->shape_count; i++) {
         draw_shape(v, &runs->shapes[i]);
     }

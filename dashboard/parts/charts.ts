@@ -1,5 +1,15 @@
 // charts.ts: Chart.js, with only the parts that are used, dressed in the page's theme.
-import { Chart, type ChartDataset, type ChartOptions, Filler, LineController, LineElement, LinearScale, PointElement, Tooltip } from "chart.js";
+import {
+  Chart,
+  type ChartDataset,
+  type ChartOptions,
+  Filler,
+  LineController,
+  LineElement,
+  LinearScale,
+  PointElement,
+  Tooltip,
+} from "chart.js";
 import { colour } from "../theme";
 
 Chart.register(Filler, LineController, LineElement, LinearScale, PointElement, Tooltip);

@@ -39,7 +39,12 @@ export function downloadMenu(job: string, contentOf: (format: string) => Promise
       <div class="backdrop" onclick={close} />
       <ul>
         {FORMATS.map(([format, extension, label]) => (
-          <li><button data-format={format} onclick={() => download(format, extension)}>{label}<code>{format}</code></button></li>
+          <li>
+            <button data-format={format} onclick={() => download(format, extension)}>
+              {label}
+              <code>{format}</code>
+            </button>
+          </li>
         ))}
       </ul>
     </details>

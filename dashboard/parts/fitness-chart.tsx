@@ -37,7 +37,9 @@ function measure(x: number, score: Score | null): Measure[] {
 
 /** The best so far is scored only now and then; between scorings it is not news. */
 function bestPoints({ history }: Curve): Measure[] {
-  const scored = history.filter((row, i) => row.best?.fitness !== history[i - 1]?.best?.fitness || i === history.length - 1);
+  const scored = history.filter(
+    (row, i) => row.best?.fitness !== history[i - 1]?.best?.fitness || i === history.length - 1,
+  );
   return thin(scored, MAX_POINTS).flatMap((row) => measure(row.runs, row.best));
 }
 
@@ -45,7 +47,7 @@ function bestPoints({ history }: Curve): Measure[] {
 function meanPoints({ job, history }: Curve): Point[] {
   const bins = new Map<number, Point[]>();
   for (const { runs, pool_mean } of history) {
-    const index = Math.floor((MEAN_BINS * runs) / job.runs);
+    const index = Math.ceil((MEAN_BINS * runs) / job.runs);
     if (pool_mean === null) continue;
     if (!bins.has(index)) bins.set(index, []);
     bins.get(index)?.push({ x: runs, y: pool_mean });
@@ -93,7 +95,14 @@ function linesOfMany(curves: Curve[]): Line[] {
         dash: DASHES[Math.floor(number / COLOURS) % DASHES.length],
         points: curves.length > MAX_BANDS ? bare(bestPoints(curve)) : bestPoints(curve),
       },
-      { label: `${job.name}, baseline`, legend: null, colour: ink, style: "faint", dash: [1, 4], points: bare(baselineOf(job, job.runs).points) },
+      {
+        label: `${job.name}, baseline`,
+        legend: null,
+        colour: ink,
+        style: "faint",
+        dash: [1, 4],
+        points: bare(baselineOf(job, job.runs).points),
+      },
     ];
   });
 }
@@ -121,7 +130,10 @@ function seriesOf(line: Line): Series[] {
   });
   if (!line.points.some((point) => point.error)) return [main];
   if (line.style === "mark") {
-    return [main, { ...edge(0), data: [...edge(1).data, ...edge(-1).data], borderWidth: 1.5, borderColor: ink, clip: 10 }];
+    return [
+      main,
+      { ...edge(0), data: [...edge(1).data, ...edge(-1).data], borderWidth: 1.5, borderColor: ink, clip: 10 },
+    ];
   }
   return [main, edge(1), { ...edge(-1), fill: "-1", backgroundColor: translucent(ink, 0.14) }];
 }
@@ -130,7 +142,11 @@ function legendEntry(line: Line): HTMLElement {
   return (
     <li>
       <svg viewBox="0 0 22 10" aria-hidden style={`color: var(--${line.colour})`}>
-        {line.style === "mark" ? <polygon points="11,0 16,5 11,10 6,5" /> : <line x1="0" x2="22" y1="5" y2="5" stroke-dasharray={line.dash?.join(" ")} />}
+        {line.style === "mark" ? (
+          <polygon points="11,0 16,5 11,10 6,5" />
+        ) : (
+          <line x1="0" x2="22" y1="5" y2="5" stroke-dasharray={line.dash?.join(" ")} />
+        )}
       </svg>
       <span>{line.legend ?? line.label}</span>
     </li>
@@ -141,18 +157,38 @@ export class FitnessChart {
   private readonly canvas = (<canvas role="img" />) as HTMLCanvasElement;
   private readonly legend = (<ul class="legend" />);
   private readonly cover = (<p class="cover" />);
-  readonly element = (<div class="fitness-chart"><div class="plot">{this.canvas}{this.cover}</div>{this.legend}</div>);
+  readonly element = (
+    <div class="fitness-chart">
+      <div class="plot">
+        {this.canvas}
+        {this.cover}
+      </div>
+      {this.legend}
+    </div>
+  );
   private readonly chart: LineChart;
   private curves: Curve[] = [];
   private drawn = "";
 
-  constructor(signal: AbortSignal, private readonly isDetailed: boolean) {
+  constructor(
+    signal: AbortSignal,
+    private readonly isDetailed: boolean,
+  ) {
     this.chart = lineChart(this.canvas, signal);
     onThemeChange(signal, () => this.draw());
   }
 
   show(curves: Curve[]): void {
-    const state = JSON.stringify(curves.map(({ job, history }) => [job.name, job.runs, job.champion, job.baseline, history.length, history.at(-1)]));
+    const state = JSON.stringify(
+      curves.map(({ job, history }) => [
+        job.name,
+        job.runs,
+        job.champion,
+        job.baseline,
+        history.length,
+        history.at(-1),
+      ]),
+    );
     if (state !== this.drawn) {
       this.drawn = state;
       this.curves = curves;
@@ -172,7 +208,12 @@ export class FitnessChart {
       layout: { padding: { right: 10, top: 4 } },
       interaction: { mode: "nearest", intersect: false },
       scales: {
-        x: { ...x, min: 0, max: Math.max(1, ...curves.map(({ job }) => job.runs)), ticks: { ...x.ticks, precision: 0, callback: (runs) => compact(Number(runs)) } },
+        x: {
+          ...x,
+          min: 0,
+          max: Math.max(1, ...curves.map(({ job }) => job.runs)),
+          ticks: { ...x.ticks, precision: 0, callback: (runs) => compact(Number(runs)) },
+        },
         y: axis("fitness (lower is better)", 7),
       },
       plugins: {
@@ -192,7 +233,14 @@ export class FitnessChart {
     this.canvas.ariaLabel = `Fitness by runs spent. ${curves.map(({ job }) => `${job.name}: ${fitness(bestOf(job))} after ${count(job.runs)} runs.`).join(" ")}`;
     this.canvas.dataset.generations = curves.map(({ history }) => history.at(-1)?.generation ?? 0).join();
     this.canvas.style.visibility = hasHistory ? "" : "hidden";
-    patch(this.cover, hasHistory ? "" : curves.length > 0 ? "The curve begins with the first generation." : "Tick jobs in the list to compare them.");
+    patch(
+      this.cover,
+      hasHistory
+        ? ""
+        : curves.length > 0
+          ? "The curve begins with the first generation."
+          : "Tick jobs in the list to compare them.",
+    );
     patch(this.legend, lines.filter((line) => line.legend !== null).map(legendEntry));
   }
 }

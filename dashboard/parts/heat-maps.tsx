@@ -22,10 +22,11 @@ export function differences(a: string, b: string): number {
 }
 
 export function changesNote(digits: string, baseline: string): string {
+  if (digits === baseline) return "the same as the baseline’s";
   return `▲▼ ${differences(digits, baseline)} of ${plural(digits.length, "rule")} differ from the baseline’s, which are struck out`;
 }
 
-export const hueOf = (table: Table): string => (table.effect === "limit_speed" ? "speed" : "steer");
+export const hueOf = (table: Table): string => (/^(turn|steer)/.test(table.effect) ? "steer" : "speed");
 
 function cell({ digits, baseline, edit, unedited }: Tables, table: Table, rule: number, place: string): HTMLElement {
   const level = Number(digits[rule]);
@@ -33,14 +34,23 @@ function cell({ digits, baseline, edit, unedited }: Tables, table: Table, rule: 
   const heat = level / Math.max(table.levels.length - 1, 1);
   const isEdited = unedited !== undefined && unedited[rule] !== digits[rule];
   const editor: Child = edit && (
-    <select aria-label={place} onchange={(event) => edit(digits.slice(0, rule) + valueOf(event) + digits.slice(rule + 1))}>
-      {table.levels.map((name, index) => <option value={index} selected={index === level}>{spaced(name)}</option>)}
+    <select
+      aria-label={place}
+      onchange={(event) => edit(digits.slice(0, rule) + valueOf(event) + digits.slice(rule + 1))}
+    >
+      {table.levels.map((name, index) => (
+        <option value={index} selected={index === level}>
+          {spaced(name)}
+        </option>
+      ))}
     </select>
   );
   return (
     <td class={`${heat > 0.55 ? "hot" : "cool"}${isEdited ? " edited" : ""}`} style={`--heat: ${heat}`}>
       <span class="level">{spaced(table.levels[level])}</span>
-      <span class="was">{level !== before && [level > before ? "▲ " : "▼ ", <s>{spaced(table.levels[before])}</s>]}</span>
+      <span class="was">
+        {level !== before && [level > before ? "▲ " : "▼ ", <s>{spaced(table.levels[before])}</s>]}
+      </span>
       {editor}
     </td>
   );
@@ -55,14 +65,25 @@ export function heatMaps(tables: Tables): HTMLElement {
       <table class={`heat-map ${hueOf(table)}`}>
         <caption>
           <strong>{spaced(table.name)}</strong>
-          <span>{spaced(table.rows)} ↓ {spaced(table.columns)} →</span>
+          <span>
+            {spaced(table.rows)} ↓ {spaced(table.columns)} →
+          </span>
         </caption>
-        <thead><tr><td />{columns.map((name) => <th scope="col">{name}</th>)}</tr></thead>
+        <thead>
+          <tr>
+            <td />
+            {columns.map((name) => (
+              <th scope="col">{name}</th>
+            ))}
+          </tr>
+        </thead>
         <tbody>
           {SETS.map((row) => (
             <tr>
               <th scope="row">{rows[row]}</th>
-              {SETS.map((column) => cell(tables, table, ruleAt(index, row, column), `${table.name}, ${rows[row]}, ${columns[column]}`))}
+              {SETS.map((column) =>
+                cell(tables, table, ruleAt(index, row, column), `${table.name}, ${rows[row]}, ${columns[column]}`),
+              )}
             </tr>
           ))}
         </tbody>
@@ -76,8 +97,14 @@ export function heatMaps(tables: Tables): HTMLElement {
 export function ruleStrip(rules: Rules, digits: string): HTMLElement {
   const one = (table: Table, index: number) => (
     <span class={hueOf(table)}>
-      {[...digits.slice(9 * index, 9 * index + 9)].map((digit) => <i style={`--heat: ${Number(digit) / (table.levels.length - 1)}`} />)}
+      {[...digits.slice(9 * index, 9 * index + 9)].map((digit) => (
+        <i style={`--heat: ${Number(digit) / (table.levels.length - 1)}`} />
+      ))}
     </span>
   );
-  return <span class="rule-strip" role="img" aria-label={digits} title={digits} data-key={digits}>{rules.tables.map(one)}</span>;
+  return (
+    <span class="rule-strip" role="img" aria-label={digits} title={digits} data-key={digits}>
+      {rules.tables.map(one)}
+    </span>
+  );
 }

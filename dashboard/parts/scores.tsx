@@ -18,7 +18,11 @@ export function describeSpec(job: Status, spec: Spec): string {
 export function scoreTiles(job: Status): HTMLElement {
   const best = bestOf(job);
   const measure = (label: string, key: keyof Score & `${string}_${string}`, digits: number, unit?: string) =>
-    tile(label, [decimal(best?.[key], digits), unit && <small> {unit}</small>], `baseline ${decimal(job.baseline?.[key], digits)}`);
+    tile(
+      label,
+      [decimal(best?.[key], digits), unit && <small> {unit}</small>],
+      `baseline ${decimal(job.baseline?.[key], digits)}`,
+    );
   const error = typeof best?.stderr === "number" && <small> ± {best.stderr.toFixed(3)}</small>;
   return (
     <dl class="tiles">

@@ -14,7 +14,12 @@ const STATE_ICONS: Record<Status["state"], Icon> = {
 };
 
 export function stateBadge(state: Status["state"]): HTMLElement {
-  return <span class={`badge ${state}`}>{icon(STATE_ICONS[state])}{state}</span>;
+  return (
+    <span class={`badge ${state}`}>
+      {icon(STATE_ICONS[state])}
+      {state}
+    </span>
+  );
 }
 
 export function meter(share: number, label: string): HTMLElement {
@@ -29,22 +34,42 @@ export function meter(share: number, label: string): HTMLElement {
 export function card(title: Child, aside: Child, ...body: Child[]): HTMLElement {
   return (
     <section class="card">
-      <header><h2>{title}</h2><div class="aside">{aside}</div></header>
+      <header>
+        <h2>{title}</h2>
+        <div class="aside">{aside}</div>
+      </header>
       {body}
     </section>
   );
 }
 
 export function tile(label: Child, value: Child, note: Child): HTMLElement {
-  return <div class="tile"><dt>{label}</dt><dd class="value">{value}</dd><dd class="note">{note}</dd></div>;
+  return (
+    <div class="tile">
+      <dt>{label}</dt>
+      <dd class="value">{value}</dd>
+      <dd class="note">{note}</dd>
+    </div>
+  );
 }
 
 export function empty(title: string, ...advice: Child[]): HTMLElement {
-  return <div class="empty"><h3>{title}</h3>{advice.map((line) => <p>{line}</p>)}</div>;
+  return (
+    <div class="empty">
+      <h3>{title}</h3>
+      {advice.map((line) => (
+        <p>{line}</p>
+      ))}
+    </div>
+  );
 }
 
 export function notice(kind: "info" | "error", ...text: Child[]): HTMLElement {
-  return <div class={`notice ${kind}`} role={kind === "error" ? "alert" : "status"}>{text}</div>;
+  return (
+    <div class={`notice ${kind}`} role={kind === "error" ? "alert" : "status"}>
+      {text}
+    </div>
+  );
 }
 
 export function messageOf(error: unknown): string {
@@ -63,7 +88,15 @@ export function table(label: string, columns: [Child, string?][], rows: HTMLElem
   return (
     <div class="scroller" role="region" aria-label={label} tabindex="0">
       <table class="list">
-        <thead><tr>{columns.map(([title, kind]) => <th scope="col" class={kind}>{title}</th>)}</tr></thead>
+        <thead>
+          <tr>
+            {columns.map(([title, kind]) => (
+              <th scope="col" class={kind}>
+                {title}
+              </th>
+            ))}
+          </tr>
+        </thead>
         <tbody>{rows}</tbody>
       </table>
     </div>
@@ -75,12 +108,16 @@ export function pager(page: { total: number; offset: number; limit: number }, go
   const last = Math.max(Math.ceil(total / limit) - 1, 0) * limit;
   // A disabled button would drop the keyboard's focus on reaching an end.
   const button = (label: string, to: number) => (
-    <button aria-disabled={to === offset} onclick={() => go(to)}>{label}</button>
+    <button aria-disabled={to === offset} onclick={() => go(to)}>
+      {label}
+    </button>
   );
   return (
     (total > limit || offset > 0) && (
       <nav class="pager" aria-label="Pages">
-        <span>{count(Math.min(offset + 1, total))}–{count(Math.min(offset + limit, total))} of {count(total)}</span>
+        <span>
+          {count(Math.min(offset + 1, total))}–{count(Math.min(offset + limit, total))} of {count(total)}
+        </span>
         {button("First", 0)}
         {button("Previous", Math.max(offset - limit, 0))}
         {button("Next", Math.min(offset + limit, last))}
@@ -90,10 +127,19 @@ export function pager(page: { total: number; offset: number; limit: number }, go
   );
 }
 
-export function choice(label: string, options: [value: string, text: string][], chosen: string, choose: (value: string) => void): HTMLElement {
+export function choice(
+  label: string,
+  options: [value: string, text: string][],
+  chosen: string,
+  choose: (value: string) => void,
+): HTMLElement {
   return (
     <select aria-label={label} title={label} onchange={(event) => choose(valueOf(event))}>
-      {options.map(([value, text]) => <option value={value} selected={value === chosen}>{text}</option>)}
+      {options.map(([value, text]) => (
+        <option value={value} selected={value === chosen}>
+          {text}
+        </option>
+      ))}
     </select>
   );
 }
@@ -111,7 +157,9 @@ export function confirm(question: string, consequence: string, action: string): 
       <p>{consequence}</p>
       <div class="buttons">
         <button onclick={() => dialog.close()}>Keep it</button>
-        <button class="danger" onclick={() => dialog.close("yes")}>{action}</button>
+        <button class="danger" onclick={() => dialog.close("yes")}>
+          {action}
+        </button>
       </div>
     </dialog>
   ) as HTMLDialogElement;

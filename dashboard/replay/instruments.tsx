@@ -12,8 +12,9 @@ const HEIGHT = 40;
 type Dial = { element: HTMLElement; show: (vehicle: Vehicle, frame: number) => void };
 
 function worded(name: string, value: number): string {
-  if (name.endsWith("angle")) return `${Math.abs(value).toFixed(2)} rad ${Math.abs(value) < 0.005 ? "ahead" : value < 0 ? "right" : "left"}`;
-  return `${value.toFixed(1)} ${name === "speed" ? "m/s" : "m"}`;
+  if (name.endsWith("angle"))
+    return `${Math.abs(value).toFixed(2)} rad ${Math.abs(value) < 0.005 ? "ahead" : value < 0 ? "right" : "left"}`;
+  return `${value.toFixed(1)} ${name === "speed" ? "m/s" : name.endsWith("time") ? "s" : "m"}`;
 }
 
 function inputDial(name: string, input: Input): Dial {
@@ -21,19 +22,46 @@ function inputDial(name: string, input: Input): Dial {
   const end = 1.25 * Math.max(falls[1], triangle[2], rises[1]);
   const x = (value: number) => (WIDTH * Math.min(Math.max(value, 0), end)) / end;
   const corners = [
-    [[0, 0], [0, 1], [falls[0], 1], [falls[1], 0]],
-    [[triangle[0], 0], [triangle[1], 1], [triangle[2], 0]],
-    [[rises[0], 0], [rises[1], 1], [end, 1], [end, 0]],
+    [
+      [0, 0],
+      [0, 1],
+      [falls[0], 1],
+      [falls[1], 0],
+    ],
+    [
+      [triangle[0], 0],
+      [triangle[1], 1],
+      [triangle[2], 0],
+    ],
+    [
+      [rises[0], 0],
+      [rises[1], 1],
+      [end, 1],
+      [end, 0],
+    ],
   ];
-  const sets = corners.map((set) => <polygon points={set.map(([at, degree]) => `${x(at)},${HEIGHT * (1 - degree)}`).join(" ")} />);
+  const sets = corners.map((set) => (
+    <polygon points={set.map(([at, degree]) => `${x(at)},${HEIGHT * (1 - degree)}`).join(" ")} />
+  ));
   const dots = SETS.map(() => <circle r="2.8" />);
-  const needle = <g class="needle"><line y1="-2" y2={HEIGHT + 2} />{dots}</g>;
+  const needle = (
+    <g class="needle">
+      <line y1="-2" y2={HEIGHT + 2} />
+      {dots}
+    </g>
+  );
   const names = input.sets.map((set) => <span>{spaced(set)}</span>);
   const readout = <span class="readout" />;
   const element = (
     <figure class="dial" data-input={name}>
-      <figcaption>{spaced(name)}{readout}</figcaption>
-      <svg viewBox={`-3 -4 ${WIDTH + 6} ${HEIGHT + 7}`} aria-hidden>{sets}{needle}</svg>
+      <figcaption>
+        {spaced(name)}
+        {readout}
+      </figcaption>
+      <svg viewBox={`-3 -4 ${WIDTH + 6} ${HEIGHT + 7}`} aria-hidden>
+        {sets}
+        {needle}
+      </svg>
       <div class="sets">{names}</div>
     </figure>
   );
@@ -54,21 +82,29 @@ function firingDial(rules: Rules, table: Table, index: number): Dial {
   const rows = rules.inputs[table.rows];
   const columns = rules.inputs[table.columns];
   const places = SETS.flatMap((row) => SETS.map((column) => ({ row, column })));
-  const levels = places.map(({ row, column }) => spaced(table.levels[Number(rules.chromosome[ruleAt(index, row, column)])]));
+  const levels = places.map(({ row, column }) =>
+    spaced(table.levels[Number(rules.chromosome[ruleAt(index, row, column)])]),
+  );
   const cells = places.map(({ row, column }, rule) => (
-    <i title={`If ${spaced(table.rows)} is ${rows.sets[row]} and ${spaced(table.columns)} is ${columns.sets[column]}: ${levels[rule]}`} />
+    <i
+      title={`If ${spaced(table.rows)} is ${rows.sets[row]} and ${spaced(table.columns)} is ${columns.sets[column]}: ${levels[rule]}`}
+    />
   ));
   const readout = <span class="readout" />;
   const element = (
     <figure class={`dial firing ${hueOf(table)}`} data-table={table.name}>
-      <figcaption>{spaced(table.name)}{readout}</figcaption>
+      <figcaption>
+        {spaced(table.name)}
+        {readout}
+      </figcaption>
       <div class="cells">{cells}</div>
     </figure>
   );
   const show = (vehicle: Vehicle, frame: number) => {
     const down = reading(vehicle, table.rows, frame);
     const across = reading(vehicle, table.columns, frame);
-    const acts = down !== null && across !== null;
+    const hasCause = !table.effect.endsWith("obstacle") || reading(vehicle, "obstacle_distance", frame) !== null;
+    const acts = hasCause && down !== null && across !== null;
     const strengths = places.map(({ row, column }) =>
       acts ? Math.min(memberships(rows, down)[row], memberships(columns, across)[column]) : 0,
     );

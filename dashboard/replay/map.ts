@@ -7,7 +7,19 @@ import { type Moment, bodiesAt, momentAt, reading, risesOf } from "./trace";
 
 const MIN_VEHICLE_PX = 15; // From far above, a vehicle is drawn larger than life.
 const TURN = 2 * Math.PI;
-const INKS = ["ground", "beyond", "ground-grid", "obstacle", "post", "text", "muted", "surface", "collision", "accent", "baseline"] as const;
+const INKS = [
+  "ground",
+  "beyond",
+  "ground-grid",
+  "obstacle",
+  "post",
+  "text",
+  "muted",
+  "surface",
+  "collision",
+  "accent",
+  "baseline",
+] as const;
 
 type Inks = Record<(typeof INKS)[number], string>;
 
@@ -44,7 +56,10 @@ export class RunMap {
   private px = 1;
   private seen: Area = { x: 0, y: 0, width: 0, height: 0 };
 
-  constructor(private readonly trace: Trace, private readonly ink: "accent" | "baseline") {
+  constructor(
+    private readonly trace: Trace,
+    private readonly ink: "accent" | "baseline",
+  ) {
     this.journeys = trace.vehicles.map(journeyOf);
     this.restyle();
   }
@@ -67,7 +82,14 @@ export class RunMap {
     }
     const px = (this.px = Math.max(area.width / width, area.height / height));
     this.seen = { ...area, width: width * px, height: height * px };
-    pen.setTransform(density / px, 0, 0, -density / px, density * (width / 2 - area.x / px), density * (height / 2 + area.y / px));
+    pen.setTransform(
+      density / px,
+      0,
+      0,
+      -density / px,
+      density * (width / 2 - area.x / px),
+      density * (height / 2 + area.y / px),
+    );
     pen.lineJoin = pen.lineCap = "round";
 
     const moment = momentAt(this.trace, timeS);
@@ -114,7 +136,13 @@ export class RunMap {
     pen.translate(x, y);
     pen.rotate(angle);
     pen.scale(zoom, zoom);
-    pen.roundRect(-halfLength - radius, -halfWidth - radius, 2 * (halfLength + radius), 2 * (halfWidth + radius), radius);
+    pen.roundRect(
+      -halfLength - radius,
+      -halfWidth - radius,
+      2 * (halfLength + radius),
+      2 * (halfWidth + radius),
+      radius,
+    );
     pen.restore();
   }
 
@@ -132,24 +160,35 @@ export class RunMap {
       pen.drawImage(this.relief, corner_m[0], corner_m[1], (columns - 1) * cell_m[0], (rows - 1) * cell_m[1]);
     }
     pen.beginPath();
-    for (let x = Math.ceil(left / gridM) * gridM; x < left + seen.width; x += gridM) this.line(x, bottom, x, bottom + seen.height);
-    for (let y = Math.ceil(bottom / gridM) * gridM; y < bottom + seen.height; y += gridM) this.line(left, y, left + seen.width, y);
+    for (let x = Math.ceil(left / gridM) * gridM; x < left + seen.width; x += gridM)
+      this.line(x, bottom, x, bottom + seen.height);
+    for (let y = Math.ceil(bottom / gridM) * gridM; y < bottom + seen.height; y += gridM)
+      this.line(left, y, left + seen.width, y);
     this.stroke(inks["ground-grid"], 1);
   }
 
   private drawObstacles(timeS: number): void {
     const { shapes, posts, post_moves } = this.trace.scene;
-    const { seen } = this;
     const moved = new Map(post_moves.filter((move) => move.time_s <= timeS).map((move) => [move.post, move.shape]));
-    shapes.forEach((standing, index) => {
-      const shape = moved.get(index) ?? standing;
+    this.drawShapes(shapes.slice(posts), this.inks.obstacle);
+    this.drawShapes(
+      shapes.slice(0, posts).filter((_, index) => !moved.has(index)),
+      this.inks.post,
+    );
+    this.drawShapes([...moved.values()], this.inks.collision);
+  }
+
+  /** Filled together, so that no seam shows between the boxes that a map is made of. */
+  private drawShapes(shapes: Shape[], ink: string): void {
+    const { seen } = this;
+    this.pen.beginPath();
+    for (const shape of shapes) {
       const [x, y, , halfLength, halfWidth, radius] = shape;
       const reach = halfLength + halfWidth + radius;
-      if (Math.abs(x - seen.x) > seen.width / 2 + reach || Math.abs(y - seen.y) > seen.height / 2 + reach) return;
-      this.pen.beginPath();
-      this.outline(shape, Math.max(1, (1.5 * this.px) / reach));
-      this.fill(this.inks[moved.has(index) ? "collision" : index < posts ? "post" : "obstacle"]);
-    });
+      const isSeen = Math.abs(x - seen.x) < seen.width / 2 + reach && Math.abs(y - seen.y) < seen.height / 2 + reach;
+      if (isSeen) this.outline(shape, Math.max(1, (1.5 * this.px) / reach));
+    }
+    this.fill(ink);
   }
 
   private drawTrail({ vehicle, path, collisions }: Journey, moment: Moment, isChosen: boolean): void {

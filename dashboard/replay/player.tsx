@@ -11,7 +11,11 @@ import { TimePlot, inkOf } from "./plots";
 import { lengthOf, momentAt, risesOf } from "./trace";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8, 16];
-const FRAMINGS: [Framing, string][] = [["run", "Whole run"], ["follow", "Follow"], ["course", "Whole course"]];
+const FRAMINGS: [Framing, string][] = [
+  ["run", "Whole run"],
+  ["follow", "Follow"],
+  ["course", "Whole course"],
+];
 const LEAP_S = 5;
 const MAX_MARKS = 200;
 
@@ -39,14 +43,23 @@ export class Player {
   ) as HTMLInputElement;
 
   /** A detailed one shows the controller's workings too. */
-  constructor(signal: AbortSignal, private readonly isDetailed: boolean) {
+  constructor(
+    signal: AbortSignal,
+    private readonly isDetailed: boolean,
+  ) {
     if (isDetailed) {
       const seek = (timeS: number) => this.seek(timeS);
       this.plots.push(new TimePlot("Speed, km/h", "speed_mps", 3.6, seek, signal));
       this.plots.push(new TimePlot("Steering, curvature in 1/m; left is up", "curvature_per_m", 1, seek, signal));
     }
     this.element = (
-      <div class={`player${isDetailed ? " detailed" : ""}`} role="group" aria-label="Replay" tabindex="0" onkeydown={(event) => this.onKey(event)}>
+      <div
+        class={`player${isDetailed ? " detailed" : ""}`}
+        role="group"
+        aria-label="Replay"
+        tabindex="0"
+        onkeydown={(event) => this.onKey(event)}
+      >
         {this.stage}
         {this.transport()}
         {isDetailed && [key(), this.panel, <div class="sides">{this.plots.map((plot) => plot.element)}</div>]}
@@ -74,10 +87,19 @@ export class Player {
     this.scrubber.max = `${this.endS}`;
     this.panes = sides.map((side, index) => new Pane(side, inkOf(index, sides)));
     this.dials = this.isDetailed ? traces.map((trace) => instruments(trace.rules)) : [];
-    fill(this.stage, this.panes.map((pane) => pane.element));
-    fill(this.panel, this.dials.map((dials, index) => (
-      <div style={`--ink: var(--${inkOf(index, sides)})`}><h3 class="side-name">{sides[index].label}</h3>{dials.element}</div>
-    )));
+    fill(
+      this.stage,
+      this.panes.map((pane) => pane.element),
+    );
+    fill(
+      this.panel,
+      this.dials.map((dials, index) => (
+        <div style={`--ink: var(--${inkOf(index, sides)})`}>
+          <h3 class="side-name">{sides[index].label}</h3>
+          {dials.element}
+        </div>
+      )),
+    );
 
     const numbers = traces[0].vehicles.map((_, index): [string, string] => [`${index}`, `Vehicle ${index + 1}`]);
     fill(this.vehicles, numbers.length > 1 && choice("Vehicle", numbers, "0", (index) => this.choose(Number(index))));
@@ -93,7 +115,9 @@ export class Player {
 
   private transport(): HTMLElement {
     const stepper = (label: string, picture: Icon, by: number) => (
-      <button class="icon-button" aria-label={label} title={label} onclick={() => this.step(by)}>{icon(picture)}</button>
+      <button class="icon-button" aria-label={label} title={label} onclick={() => this.step(by)}>
+        {icon(picture)}
+      </button>
     );
     const frame = (framing: string) => {
       this.shot.framing = framing as Framing;
@@ -104,9 +128,17 @@ export class Player {
         {this.toggle}
         {stepper("Step back", "back", -1)}
         {stepper("Step forward", "forward", 1)}
-        <div class="timeline">{this.marks}{this.scrubber}</div>
+        <div class="timeline">
+          {this.marks}
+          {this.scrubber}
+        </div>
         {this.clock}
-        {choice("Speed", SPEEDS.map((speed) => [`${speed}`, `${speed}×`]), `${this.speed}`, (speed) => (this.speed = Number(speed)))}
+        {choice(
+          "Speed",
+          SPEEDS.map((speed) => [`${speed}`, `${speed}×`]),
+          `${this.speed}`,
+          (speed) => (this.speed = Number(speed)),
+        )}
         {choice("View", FRAMINGS, this.shot.framing, frame)}
         {this.vehicles}
       </div>
@@ -117,11 +149,18 @@ export class Player {
     if (this.sides.length === 0) return;
     this.shot.vehicle = vehicle;
     this.plots.forEach((plot) => plot.show(this.sides, vehicle));
-    fill(this.marks, this.sides.map(({ trace }, index) =>
-      risesOf(trace.vehicles[vehicle].channels.collisions).slice(0, MAX_MARKS).map((frame) => (
-        <i style={`left: ${(100 * trace.time_s[frame]) / this.endS}%; color: var(--${inkOf(index, this.sides)})`}>×</i>
-      )),
-    ));
+    fill(
+      this.marks,
+      this.sides.map(({ trace }, index) =>
+        risesOf(trace.vehicles[vehicle].channels.collisions)
+          .slice(0, MAX_MARKS)
+          .map((frame) => (
+            <i style={`left: ${(100 * trace.time_s[frame]) / this.endS}%; color: var(--${inkOf(index, this.sides)})`}>
+              ×
+            </i>
+          )),
+      ),
+    );
     this.draw();
   }
 
@@ -166,7 +205,8 @@ export class Player {
       End: () => this.seek(this.endS),
     };
     const action = actions[event.key];
-    const isTaken = event.target instanceof HTMLSelectElement || (event.key === " " && event.target instanceof HTMLButtonElement);
+    const isTaken =
+      event.target instanceof HTMLSelectElement || (event.key === " " && event.target instanceof HTMLButtonElement);
     if (action && !isTaken && !event.altKey && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();
       action();
@@ -192,11 +232,24 @@ export class Player {
 function key(): HTMLElement {
   return (
     <ul class="legend map-key">
-      <li><i class="key-waypoint" />waypoint</li>
-      <li><i class="key-obstacle" />obstacle</li>
-      <li><i class="key-sensed" />what it senses</li>
-      <li><i class="key-collision">×</i>collision</li>
-      <li class="keys"><kbd>Space</kbd> plays, <kbd>←</kbd> <kbd>→</kbd> step, with <kbd>Shift</kbd> by {LEAP_S} s</li>
+      <li>
+        <i class="key-waypoint" />
+        waypoint
+      </li>
+      <li>
+        <i class="key-obstacle" />
+        obstacle
+      </li>
+      <li>
+        <i class="key-sensed" />
+        what it senses
+      </li>
+      <li>
+        <i class="key-collision">×</i>collision
+      </li>
+      <li class="keys">
+        <kbd>Space</kbd> plays, <kbd>←</kbd> <kbd>→</kbd> step, with <kbd>Shift</kbd> by {LEAP_S} s
+      </li>
     </ul>
   );
 }

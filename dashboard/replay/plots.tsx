@@ -8,7 +8,8 @@ import { lengthOf } from "./trace";
 const MAX_POINTS = 900;
 
 /** The last side is the one that matters; one before it is what it is compared with. */
-export const inkOf = (index: number, sides: Side[]): "accent" | "baseline" => (index === sides.length - 1 ? "accent" : "baseline");
+export const inkOf = (index: number, sides: Side[]): "accent" | "baseline" =>
+  index === sides.length - 1 ? "accent" : "baseline";
 
 export class TimePlot {
   private readonly canvas = (<canvas role="img" />) as HTMLCanvasElement;
@@ -16,17 +17,34 @@ export class TimePlot {
   readonly element: HTMLElement;
   private readonly chart: LineChart;
 
-  constructor(title: string, private readonly channel: string, private readonly factor: number, seek: (timeS: number) => void, signal: AbortSignal) {
+  constructor(
+    title: string,
+    private readonly channel: string,
+    private readonly factor: number,
+    seek: (timeS: number) => void,
+    signal: AbortSignal,
+  ) {
     const onclick = (event: MouseEvent) => seek(this.chart.scales.x.getValueForPixel(event.offsetX) ?? 0);
     this.canvas.ariaLabel = `${title}, over time`;
-    this.element = <figure class="time-plot"><h3>{title}</h3><div class="plot" onclick={onclick}>{this.canvas}{this.cursor}</div></figure>;
+    this.element = (
+      <figure class="time-plot">
+        <h3>{title}</h3>
+        <div class="plot" onclick={onclick}>
+          {this.canvas}
+          {this.cursor}
+        </div>
+      </figure>
+    );
     this.chart = lineChart(this.canvas, signal);
   }
 
   show(sides: Side[], vehicle: number): void {
     const series = sides.map(({ trace }, index): Series => {
       const values = trace.vehicles[vehicle].channels[this.channel];
-      const data = thin(trace.time_s.map((x, frame) => ({ x, y: this.factor * values[frame] })), MAX_POINTS);
+      const data = thin(
+        trace.time_s.map((x, frame) => ({ x, y: this.factor * values[frame] })),
+        MAX_POINTS,
+      );
       const ink = inkOf(index, sides);
       return { data, borderColor: colour(ink), borderWidth: ink === "accent" ? 2 : 1.25 };
     });

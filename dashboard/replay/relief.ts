@@ -9,7 +9,8 @@ export function paintRelief({ columns, rows, cell_m, z_m }: Terrain, isDark: boo
   const zoom = Math.max(1, Math.floor(MAX_SIDE / Math.max(columns, rows)));
   const width = Math.max((columns - 1) * zoom, 1);
   const height = Math.max((rows - 1) * zoom, 1);
-  const sample = (column: number, row: number) => z_m[Math.min(row, rows - 1) * columns + Math.min(column, columns - 1)];
+  const sample = (column: number, row: number) =>
+    z_m[Math.min(row, rows - 1) * columns + Math.min(column, columns - 1)];
   const heightAt = (x: number, y: number) => {
     const column = Math.floor(x / zoom);
     const row = Math.floor(y / zoom);

@@ -21,7 +21,11 @@ export class Screen {
   /** What is on the screen, by its path: one side often stays while the other changes. */
   private traces = new Map<string, Trace>();
 
-  constructor(private readonly job: Status, signal: AbortSignal, isDetailed: boolean) {
+  constructor(
+    private readonly job: Status,
+    signal: AbortSignal,
+    isDetailed: boolean,
+  ) {
     this.player = new Player(signal, isDetailed);
     this.player.element.hidden = true;
     fill(this.element, this.message, this.player.element);
@@ -31,13 +35,18 @@ export class Screen {
   /** Resolves to the seed, if it came to be shown. */
   async show(showing: Showing): Promise<number | undefined> {
     if (this.job.physics === "external") {
-      fill(this.message, empty("No replay", "An outside simulator drives this job, and reports only each run’s totals."));
+      fill(
+        this.message,
+        empty("No replay", "An outside simulator drives this job, and reports only each run’s totals."),
+      );
       return undefined;
     }
     this.loading.abort();
     const { signal } = (this.loading = new AbortController());
     const { drivers, seed, physics } = showing;
-    const paths = drivers.map(({ chromosome }) => `${jobPath(this.job.name)}/replay${queryOf({ chromosome, seed, physics })}`);
+    const paths = drivers.map(
+      ({ chromosome }) => `${jobPath(this.job.name)}/replay${queryOf({ chromosome, seed, physics })}`,
+    );
     this.element.ariaBusy = "true";
     fill(this.message, this.player.element.hidden && <p class="waiting">Driving…</p>);
     try {
@@ -51,7 +60,10 @@ export class Screen {
     } catch (error) {
       if (!signal.aborted) {
         this.player.element.hidden = true;
-        fill(this.message, failure(error, () => void this.show(showing)));
+        fill(
+          this.message,
+          failure(error, () => void this.show(showing)),
+        );
       }
       return undefined;
     } finally {

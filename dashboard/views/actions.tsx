@@ -18,7 +18,9 @@ async function cancel(job: Status): Promise<void> {
 }
 
 async function remove(job: Status): Promise<void> {
-  if (await confirm(`Delete ${job.name}?`, "Its gene pool, its mileage and its champion go for good.", "Delete the job")) {
+  if (
+    await confirm(`Delete ${job.name}?`, "Its gene pool, its mileage and its champion go for good.", "Delete the job")
+  ) {
     await send("DELETE", jobPath(job.name)).then(() => (location.hash = "#/"), complain);
   }
 }
@@ -29,8 +31,14 @@ export function pauseButton(job: Status, isSmall = false): Child {
   return (
     live.mayChange &&
     (runs || job.state === "paused" || job.state === "failed") && (
-      <button class={isSmall ? "icon-button" : undefined} title={label} aria-label={`${label} ${job.name}`} onclick={() => act(job, label.toLowerCase())}>
-        {icon(runs ? "pause" : "play")}{!isSmall && label}
+      <button
+        class={isSmall ? "icon-button" : undefined}
+        title={label}
+        aria-label={`${label} ${job.name}`}
+        onclick={() => act(job, label.toLowerCase())}
+      >
+        {icon(runs ? "pause" : "play")}
+        {!isSmall && label}
       </button>
     )
   );
@@ -38,5 +46,11 @@ export function pauseButton(job: Status, isSmall = false): Child {
 
 export function endButton(job: Status): Child {
   const isOver = job.state === "finished" || job.state === "cancelled";
-  return live.mayChange && <button data-key={isOver ? "delete" : "cancel"} onclick={() => void (isOver ? remove : cancel)(job)}>{isOver ? "Delete" : "Cancel"}</button>;
+  return (
+    live.mayChange && (
+      <button data-key={isOver ? "delete" : "cancel"} onclick={() => void (isOver ? remove : cancel)(job)}>
+        {isOver ? "Delete" : "Cancel"}
+      </button>
+    )
+  );
 }

@@ -8,7 +8,11 @@ import type { Status } from "../types";
 
 const EVERY_MS = 400;
 
-export function liveChart(signal: AbortSignal, isDetailed: boolean, jobs: () => Status[]): { element: HTMLElement; refresh: () => void } {
+export function liveChart(
+  signal: AbortSignal,
+  isDetailed: boolean,
+  jobs: () => Status[],
+): { element: HTMLElement; refresh: () => void } {
   const chart = new FitnessChart(signal, isDetailed);
   const trouble = <div />;
   const refresh = follow(signal, EVERY_MS, async () => {
@@ -20,5 +24,13 @@ export function liveChart(signal: AbortSignal, isDetailed: boolean, jobs: () => 
       patch(trouble, failure(error));
     }
   });
-  return { element: <div class="grows">{trouble}{chart.element}</div>, refresh };
+  return {
+    element: (
+      <div class="grows">
+        {trouble}
+        {chart.element}
+      </div>
+    ),
+    refresh,
+  };
 }

@@ -42,14 +42,27 @@ export function editorTab({ name, status, spec, rules, query, signal }: JobConte
   function drawFooter(): void {
     const edits = differences(digits, original.chromosome);
     const isOpen = status().state === "running" || status().state === "paused";
-    const obstacle = !live.mayChange ? "This token can only read." : isOpen ? "" : "Only a running or paused job takes new rules.";
+    const obstacle = !live.mayChange
+      ? "This token can only read."
+      : isOpen
+        ? ""
+        : "Only a running or paused job takes new rules.";
     const mayInject = obstacle === "" && digits !== injected;
     patch(
       footer,
-      <p><code class="digits">{digits}</code><span class="muted">{plural(edits, "edit")}. {obstacle}</span></p>,
+      <p>
+        <code class="digits">{digits}</code>
+        <span class="muted">
+          {plural(edits, "edit")}. {obstacle}
+        </span>
+      </p>,
       <div class="buttons">
-        <button aria-disabled={edits === 0} onclick={() => edits > 0 && edit(original.chromosome)}>Undo edits</button>
-        <button class="primary" aria-disabled={!mayInject} onclick={() => mayInject && inject()}>Inject</button>
+        <button aria-disabled={edits === 0} onclick={() => edits > 0 && edit(original.chromosome)}>
+          Undo edits
+        </button>
+        <button class="primary" aria-disabled={!mayInject} onclick={() => mayInject && inject()}>
+          Inject
+        </button>
       </div>,
     );
   }
@@ -61,7 +74,11 @@ export function editorTab({ name, status, spec, rules, query, signal }: JobConte
       seed = driven + 1;
       void drive();
     };
-    patch(links, <a href={jobLink(name, "replay", { rules: digits, seed: driven })}>Look closer</a>, <button onclick={another}>Another seed</button>);
+    patch(
+      links,
+      <a href={jobLink(name, "replay", { rules: digits, seed: driven })}>Look closer</a>,
+      <button onclick={another}>Another seed</button>,
+    );
   }
 
   function draw(): void {

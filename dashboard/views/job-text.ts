@@ -13,7 +13,9 @@ function linesByPath(text: string): Map<string, number> {
   const lines = new Map<string, number>();
   const path: (string | number)[] = [];
   let line = 0;
-  for (const [token, key] of text.matchAll(/"((?:[^"\\\n]|\\.)*)"[ \t]*:|"(?:[^"\\\n]|\\.)*"|[{}[\],\n]|[^\s"{}[\],]+/g)) {
+  for (const [token, key] of text.matchAll(
+    /"((?:[^"\\\n]|\\.)*)"[ \t]*:|"(?:[^"\\\n]|\\.)*"|[{}[\],\n]|[^\s"{}[\],]+/g,
+  )) {
     const last = path.length - 1;
     if (token === "\n") line++;
     else if (token === "}" || token === "]") path.pop();
@@ -40,5 +42,8 @@ export function lineOfError(text: string, message: string, field = ""): number |
 /** As on the command line, a job without a name takes its file's. */
 export function named(text: string, name: string): string {
   if (linesByPath(text).has("name")) return text;
-  return text.replace(/^(\s*\{)(\s*\})?/, (_, open: string, close?: string) => `${open}\n  "name": ${JSON.stringify(name)}${close ? "\n}" : ","}`);
+  return text.replace(
+    /^(\s*\{)(\s*\})?/,
+    (_, open: string, close?: string) => `${open}\n  "name": ${JSON.stringify(name)}${close ? "\n}" : ","}`,
+  );
 }

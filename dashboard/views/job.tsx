@@ -53,15 +53,31 @@ function frame(job: JobContext, tab: string): HTMLElement[] {
     <header class="heading">
       <div>
         <div class="title">
-          <h1>{group ? [<a class="crumb" href={groupLink(group)}>{group}</a>, name.slice(group.length + 1)] : name}</h1>
+          <h1>
+            {group
+              ? [
+                  <a class="crumb" href={groupLink(group)}>
+                    {group}
+                  </a>,
+                  name.slice(group.length + 1),
+                ]
+              : name}
+          </h1>
           {state}
         </div>
         <p class="subtitle">{describeSpec(job.status(), job.spec)}</p>
       </div>
-      <div class="buttons">{actions}{downloadMenu(name, download)}</div>
+      <div class="buttons">
+        {actions}
+        {downloadMenu(name, download)}
+      </div>
     </header>,
     <nav class="tabs" aria-label="Views of the job">
-      {TABS.map(([each, label]) => <a href={jobLink(name, each)} aria-current={each === path ? "page" : undefined}>{label}</a>)}
+      {TABS.map(([each, label]) => (
+        <a href={jobLink(name, each)} aria-current={each === path ? "page" : undefined}>
+          {label}
+        </a>
+      ))}
     </nav>,
     notices,
     open(job),
@@ -81,7 +97,12 @@ export function jobView(name: string, tab: string, query: URLSearchParams, viewS
     const { signal } = (opened = new AbortController());
     hasFailed = false;
     if (!live.jobs.has(name)) {
-      fill(element, <section class="card">{empty("No such job", ["This server has no job named “", name, "”. ", <a href="#/">See all jobs</a>])}</section>);
+      fill(
+        element,
+        <section class="card">
+          {empty("No such job", ["This server has no job named “", name, "”. ", <a href="#/">See all jobs</a>])}
+        </section>,
+      );
       return;
     }
     try {
@@ -90,11 +111,17 @@ export function jobView(name: string, tab: string, query: URLSearchParams, viewS
         get<Rules>(`${jobPath(name)}/best`, signal),
       ]);
       signal.throwIfAborted();
-      fill(element, frame({ name, status: () => live.jobs.get(name) ?? stored, spec: stored.spec, rules, query, signal }, tab));
+      fill(
+        element,
+        frame({ name, status: () => live.jobs.get(name) ?? stored, spec: stored.spec, rules, query, signal }, tab),
+      );
     } catch (error) {
       if (signal.aborted) return;
       hasFailed = true;
-      fill(element, failure(error, () => void open()));
+      fill(
+        element,
+        failure(error, () => void open()),
+      );
     }
   }
 

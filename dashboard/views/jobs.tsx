@@ -49,7 +49,12 @@ export function progressOf(job: Status): Child {
   );
 }
 
-function row({ group, jobs }: Entry, within: string, charted: Set<string>, tick: (jobs: Status[], on: boolean) => void): HTMLElement {
+function row(
+  { group, jobs }: Entry,
+  within: string,
+  charted: Set<string>,
+  tick: (jobs: Status[], on: boolean) => void,
+): HTMLElement {
   const [best] = byFitness(jobs);
   const name = group || best.name;
   const isTicked = jobs.some((job) => charted.has(job.name));
@@ -57,15 +62,35 @@ function row({ group, jobs }: Entry, within: string, charted: Set<string>, tick:
   const state = jobs.map((job) => job.state).sort((a, b) => LIVELIEST_FIRST.indexOf(a) - LIVELIEST_FIRST.indexOf(b))[0];
   return (
     <tr data-key={group ? `${group}/` : name}>
-      <td><input type="checkbox" aria-label={`Chart ${name}`} checked={isTicked} onchange={() => tick(jobs, !isTicked)} /></td>
+      <td>
+        <input type="checkbox" aria-label={`Chart ${name}`} checked={isTicked} onchange={() => tick(jobs, !isTicked)} />
+      </td>
       <th scope="row">
-        {group
-          ? [<a href={groupLink(group)}>{icon("folder")}{group}</a>, <span class="muted"> {plural(jobs.length, "job")}</span>]
-          : <a href={jobLink(name)}>{within ? name.slice(within.length + 1) || name : name}</a>}
+        {group ? (
+          [
+            <a href={groupLink(group)}>
+              {icon("folder")}
+              {group}
+            </a>,
+            <span class="muted"> {plural(jobs.length, "job")}</span>,
+          ]
+        ) : (
+          <a href={jobLink(name)}>{within ? name.slice(within.length + 1) || name : name}</a>
+        )}
       </th>
       <td>{stateBadge(state)}</td>
-      <td>{group ? <span class="muted">{count(finished)} of {count(jobs.length)} finished</span> : progressOf(best)}</td>
-      <td><b>{fitness(bestOf(best))}</b></td>
+      <td>
+        {group ? (
+          <span class="muted">
+            {count(finished)} of {count(jobs.length)} finished
+          </span>
+        ) : (
+          progressOf(best)
+        )}
+      </td>
+      <td>
+        <b>{fitness(bestOf(best))}</b>
+      </td>
       <td>{decimal(best.baseline?.fitness, 3)}</td>
       <td>{count(jobs.reduce((sum, job) => sum + job.runs, 0))}</td>
       <td>{!group && pauseButton(best, true)}</td>
@@ -74,8 +99,14 @@ function row({ group, jobs }: Entry, within: string, charted: Set<string>, tick:
 }
 
 const COLUMNS: [string, string?][] = [
-  ["Chart", "tick"], ["Job", "name"], ["State"], ["Progress", "wide"], ["Best fitness", "number"],
-  ["Baseline", "number wide"], ["Runs", "number wide"], ["Action", "tick wide"],
+  ["Chart", "tick"],
+  ["Job", "name"],
+  ["State"],
+  ["Progress", "wide"],
+  ["Best fitness", "number"],
+  ["Baseline", "number wide"],
+  ["Runs", "number wide"],
+  ["Action", "tick wide"],
 ];
 
 function noJobs(within: string): HTMLElement {
@@ -84,7 +115,11 @@ function noJobs(within: string): HTMLElement {
     : empty(
         "No jobs yet",
         "A job trains the steering of one vehicle on one course.",
-        live.mayChange && <a class="button primary" href="#/new">{icon("plus")}Start from an example</a>,
+        live.mayChange && (
+          <a class="button primary" href="#/new">
+            {icon("plus")}Start from an example
+          </a>
+        ),
         ["Or from a terminal: ", <code>steerpool submit JOB.json</code>],
       );
 }
@@ -107,7 +142,14 @@ export function jobsView(within: string, signal: AbortSignal): HTMLElement {
   const actions = <div class="buttons" />;
   const list = <div />;
   const nothing = <section class="card" />;
-  const search = <input type="search" placeholder="Filter by name" aria-label="Filter by name" oninput={(event) => go(0, valueOf(event))} />;
+  const search = (
+    <input
+      type="search"
+      placeholder="Filter by name"
+      aria-label="Filter by name"
+      oninput={(event) => go(0, valueOf(event))}
+    />
+  );
   const body = (
     <div class="stack">
       {card(within ? "Ranked by fitness" : "All jobs", search, list)}
@@ -130,23 +172,52 @@ export function jobsView(within: string, signal: AbortSignal): HTMLElement {
 
   function update(): void {
     const jobs = members();
-    const entries = entriesOf(jobs.filter((job) => job.name.toLowerCase().includes(filter)), within);
+    const entries = entriesOf(
+      jobs.filter((job) => job.name.toLowerCase().includes(filter)),
+      within,
+    );
     const names = new Set(charted().map((job) => job.name));
     const rows = entries.slice(offset, offset + PAGE).map((entry) => row(entry, within, names, tick));
     const running = jobs.filter((job) => job.state === "running").length;
     body.hidden = jobs.length === 0;
     nothing.hidden = jobs.length > 0;
     patch(nothing, jobs.length === 0 && noJobs(within));
-    patch(summary, `${plural(jobs.length, "job")}, ${count(running)} running · ${plural(live.pulse.workers, "worker")}`);
-    patch(actions, live.mayChange && <a class="button primary" href="#/new">{icon("plus")}New job</a>);
-    patch(list, entries.length > 0 ? table("Jobs", COLUMNS, rows) : empty("No job has such a name"), pager({ total: entries.length, offset, limit: PAGE }, go));
+    patch(
+      summary,
+      `${plural(jobs.length, "job")}, ${count(running)} running · ${plural(live.pulse.workers, "worker")}`,
+    );
+    patch(
+      actions,
+      live.mayChange && (
+        <a class="button primary" href="#/new">
+          {icon("plus")}New job
+        </a>
+      ),
+    );
+    patch(
+      list,
+      entries.length > 0 ? table("Jobs", COLUMNS, rows) : empty("No job has such a name"),
+      pager({ total: entries.length, offset, limit: PAGE }, go),
+    );
   }
 
   live.watch(signal, update);
   return (
     <div class="stack">
       <header class="heading">
-        <div><h1>{within ? [<a class="crumb" href="#/">Jobs</a>, within] : "Jobs"}</h1>{summary}</div>
+        <div>
+          <h1>
+            {within
+              ? [
+                  <a class="crumb" href="#/">
+                    Jobs
+                  </a>,
+                  within,
+                ]
+              : "Jobs"}
+          </h1>
+          {summary}
+        </div>
         {actions}
       </header>
       {nothing}

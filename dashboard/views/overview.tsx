@@ -31,10 +31,13 @@ export function overviewTab({ name, status, spec, rules, signal }: JobContext): 
     const isFirstNews = shown.chromosome === spec.start && digits() !== spec.start;
     if (shown.label !== bestLabel(job) || isFirstNews) replay();
     patch(tiles, scoreTiles(job));
-    patch(links, job.physics !== "external" && [
-      <a href={jobLink(name, "replay")}>Look closer</a>,
-      shown.chromosome !== digits() && <button onclick={replay}>Drive the latest</button>,
-    ]);
+    patch(
+      links,
+      job.physics !== "external" && [
+        <a href={jobLink(name, "replay")}>Look closer</a>,
+        shown.chromosome !== digits() && <button onclick={replay}>Drive the latest</button>,
+      ],
+    );
     patch(rulesTitle, job.champion ? "The champion’s rules" : "The best rules so far");
     if (drawn !== digits()) {
       drawn = digits();

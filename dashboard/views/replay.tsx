@@ -24,7 +24,12 @@ function subjectOf({ status, spec, query }: JobContext): Subject {
   const chromosome = query.get("rules");
   if (chromosome === null) {
     const best = bestOf(job);
-    return { label: bestLabel(job), chromosome: best?.chromosome ?? spec.start, physics: best?.physics ?? job.physics, individual: best?.individual };
+    return {
+      label: bestLabel(job),
+      chromosome: best?.chromosome ?? spec.start,
+      physics: best?.physics ?? job.physics,
+      individual: best?.individual,
+    };
   }
   const individual = Number(query.get("individual")) || undefined;
   const physics = query.get("physics") === "kinematic" ? "kinematic" : job.physics;
@@ -33,7 +38,7 @@ function subjectOf({ status, spec, query }: JobContext): Subject {
 
 async function runsOf({ name, signal }: JobContext, individual: number): Promise<Run[]> {
   const runs: Run[] = [];
-  for (let total = 1; runs.length < Math.min(total, MAX_RUNS); ) {
+  for (let total = 1; runs.length < Math.min(total, MAX_RUNS);) {
     const path = `${jobPath(name)}/individuals/${individual}/mileage?limit=1000&offset=${runs.length}`;
     const page = await get<Paged<{ runs: Run[] }>>(path, signal);
     runs.push(...page.runs);
@@ -57,7 +62,11 @@ function runBars(runs: Run[], seed: number | undefined, go: (seed: number) => vo
       <div class="run-bars" aria-hidden>
         <small>Fitness of {shown.length < runs.length ? `the first ${shown.length}` : "each run"}</small>
         {shown.map((run) => (
-          <span class={run.seed === seed ? "chosen" : undefined} title={`Run ${run.run + 1}: fitness ${decimal(run.fitness, 3)}`} onclick={() => go(run.seed)}>
+          <span
+            class={run.seed === seed ? "chosen" : undefined}
+            title={`Run ${run.run + 1}: fitness ${decimal(run.fitness, 3)}`}
+            onclick={() => go(run.seed)}
+          >
             <i style={`height: ${(100 * (run.fitness ?? 0)) / highest}%`} />
           </span>
         ))}
@@ -74,26 +83,48 @@ export function replayTab(job: JobContext): HTMLElement {
   const controls = <div class="buttons" />;
   const bars = <div />;
   const onchange = (event: Event) => /^\d+$/.test(valueOf(event).trim()) && go(Number(valueOf(event)));
-  const seedField = (<input class="seed" inputmode="numeric" pattern="\s*[0-9]+\s*" onchange={onchange} />) as HTMLInputElement;
+  const seedField = (
+    <input class="seed" inputmode="numeric" pattern="\s*[0-9]+\s*" onchange={onchange} />
+  ) as HTMLInputElement;
   let runs: Run[] = [];
   let seed = query.has("seed") ? Number(query.get("seed")) : undefined;
 
   function draw(): void {
     const index = runs.findIndex((run) => run.seed === seed);
     const order = ranked(runs);
-    const jump = (label: string, to?: number) => <button aria-disabled={to === undefined} onclick={() => to !== undefined && go(to)}>{label}</button>;
+    const jump = (label: string, to?: number) => (
+      <button aria-disabled={to === undefined} onclick={() => to !== undefined && go(to)}>
+        {label}
+      </button>
+    );
     seedField.value = `${seed ?? ""}`;
-    patch(title, index < 0 ? "One run" : `Run ${count(index + 1)} of ${count(runs.length)}`, <span class="muted"> · {PHYSICS[subject.physics]} physics</span>);
-    patch(controls, jump("Previous", seed ? seed - 1 : undefined), jump("Another seed", seed === undefined ? seed : seed + 1), jump("Best run", order.at(-1)?.seed), jump("Worst run", order[0]?.seed));
+    patch(
+      title,
+      index < 0 ? "One run" : `Run ${count(index + 1)} of ${count(runs.length)}`,
+      <span class="muted"> · {PHYSICS[subject.physics]} physics</span>,
+    );
+    patch(
+      controls,
+      jump("Previous", seed ? seed - 1 : undefined),
+      jump("Another seed", seed === undefined ? seed : seed + 1),
+      jump("Best run", order.at(-1)?.seed),
+      jump("Worst run", order[0]?.seed),
+    );
     patch(bars, runBars(runs, seed, go));
   }
 
   function drive(): void {
     draw();
-    void screen.show({ drivers: [{ label: "Baseline", chromosome: job.spec.start }, subject], seed, physics: subject.physics === "kinematic" ? "kinematic" : undefined }).then((driven) => {
-      seed = driven ?? seed;
-      draw();
-    });
+    void screen
+      .show({
+        drivers: [{ label: "Baseline", chromosome: job.spec.start }, subject],
+        seed,
+        physics: subject.physics === "kinematic" ? "kinematic" : undefined,
+      })
+      .then((driven) => {
+        seed = driven ?? seed;
+        draw();
+      });
   }
 
   function go(to: number): void {

@@ -27,7 +27,8 @@ export function signInView(signal: AbortSignal): HTMLElement {
     <form class="card sign-in" onsubmit={onsubmit}>
       <h1>Sign in</h1>
       <p class="muted">
-        This server needs a token. Among its secrets, <code>read.token</code> lets you watch, and <code>admin.token</code> lets you steer jobs too.
+        This server needs a token. Among its secrets, <code>read.token</code> lets you watch, and{" "}
+        <code>admin.token</code> lets you steer jobs too.
       </p>
       <label for="token">Token</label>
       {field}

@@ -17,15 +17,37 @@ interface Example {
 
 export function submitView(signal: AbortSignal): HTMLElement {
   if (!live.mayChange) {
-    return <section class="card">{empty("This token can only read", "Sign in with the admin’s token to submit a job.")}</section>;
+    return (
+      <section class="card">
+        {empty("This token can only read", "Sign in with the admin’s token to submit a job.")}
+      </section>
+    );
   }
   const examples = <div class="examples" />;
   const problem = <div id="problem" />;
   const mark = <div class="mark" hidden />;
   const gutter = <pre class="gutter" aria-hidden />;
-  const editor = (<textarea aria-label="Job file" aria-describedby="problem" spellcheck="false" wrap="off" oninput={() => write(editor.value)} />) as HTMLTextAreaElement;
-  const sheet = <div class="sheet">{gutter}{mark}{editor}</div>;
-  const button = <button class="primary" onclick={() => void submit(false)}>Start training</button>;
+  const editor = (
+    <textarea
+      aria-label="Job file"
+      aria-describedby="problem"
+      spellcheck="false"
+      wrap="off"
+      oninput={() => write(editor.value)}
+    />
+  ) as HTMLTextAreaElement;
+  const sheet = (
+    <div class="sheet">
+      {gutter}
+      {mark}
+      {editor}
+    </div>
+  );
+  const button = (
+    <button class="primary" onclick={() => void submit(false)}>
+      Start training
+    </button>
+  );
   const below = <div />;
 
   function write(text: string, source?: string): void {
@@ -63,7 +85,9 @@ export function submitView(signal: AbortSignal): HTMLElement {
       if (!signal.aborted) location.hash = jobLink(job.name);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      const remedy = error.status === 409 && <button onclick={() => void submit(true)}>Keep the old job, and start again</button>;
+      const remedy = error.status === 409 && (
+        <button onclick={() => void submit(true)}>Keep the old job, and start again</button>
+      );
       complain(error.message, lineOfError(editor.value, error.message, error.field), remedy);
     } finally {
       button.ariaDisabled = "false";
@@ -85,7 +109,10 @@ export function submitView(signal: AbortSignal): HTMLElement {
 
   function offer(list: Example[]): void {
     const choose = ({ name, text }: Example) => write(named(text, name), name);
-    fill(examples, list.map((example) => <button onclick={() => choose(example)}>{example.name}</button>));
+    fill(
+      examples,
+      list.map((example) => <button onclick={() => choose(example)}>{example.name}</button>),
+    );
     const first = list.find((example) => example.name === FIRST_EXAMPLE);
     if (first && editor.value === "") choose(first);
   }
@@ -97,12 +124,36 @@ export function submitView(signal: AbortSignal): HTMLElement {
   );
   return (
     <div class="stack">
-      <header class="heading"><h1><a class="crumb" href="#/">Jobs</a>New job</h1></header>
+      <header class="heading">
+        <h1>
+          <a class="crumb" href="#/">
+            Jobs
+          </a>
+          New job
+        </h1>
+      </header>
       <div class="columns submit">
-        {card("Start from an example", null, examples, <label class="button file">Or open a file…<input type="file" accept=".json,application/json" onchange={(event) => void open(event)} /></label>)}
-        {card("Job file", "JSON; every field but the name has a default", sheet, below, (
-          <footer><p class="muted">A job that names other files needs <code>steerpool submit</code>, which reads them.</p>{button}</footer>
-        ))}
+        {card(
+          "Start from an example",
+          null,
+          examples,
+          <label class="button file">
+            Or open a file…
+            <input type="file" accept=".json,application/json" onchange={(event) => void open(event)} />
+          </label>,
+        )}
+        {card(
+          "Job file",
+          "JSON; every field but the name has a default",
+          sheet,
+          below,
+          <footer>
+            <p class="muted">
+              A job that names other files needs <code>steerpool submit</code>, which reads them.
+            </p>
+            {button}
+          </footer>,
+        )}
       </div>
     </div>
   );

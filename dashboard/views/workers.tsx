@@ -11,8 +11,14 @@ const PAGE = 50;
 const EVERY_MS = 900;
 const BADGES: Record<string, string> = { driving: "running", stalled: "failed", leaving: "paused" };
 const COLUMNS: [string, string?][] = [
-  ["Worker", "name"], ["Host", "wide"], ["State"], ["Task", "task"], ["Slots", "number"], ["Runs a second", "number"],
-  ["Runs", "number wide"], ["Last heard", "number"],
+  ["Worker", "name"],
+  ["Host", "wide"],
+  ["State"],
+  ["Task", "task"],
+  ["Slots", "number wide"],
+  ["Runs a second", "number"],
+  ["Runs", "number wide"],
+  ["Last heard", "number wide"],
 ];
 
 interface Refusal {
@@ -27,15 +33,28 @@ function taskOf({ tasks }: Worker): Child {
   if (tasks.length === 0) return <span class="muted">none</span>;
   const [{ job, runs, physics, is_check }] = tasks;
   const more = tasks.length > 1 ? `, and ${plural(tasks.length - 1, "more task")}` : "";
-  return [<a href={jobLink(job)}>{job}</a>, <span class="muted"> {is_check && "checking "}{plural(runs, `${PHYSICS[physics]} run`)}{more}</span>];
+  return [
+    <a href={jobLink(job)}>{job}</a>,
+    <span class="muted">
+      {" "}
+      {is_check && "checking "}
+      {plural(runs, `${PHYSICS[physics]} run`)}
+      {more}
+    </span>,
+  ];
 }
 
 function row(worker: Worker): HTMLElement {
   return (
     <tr>
-      <th scope="row">{worker.name}{worker.simulator !== null && <span class="muted"> offers {worker.simulator}</span>}</th>
+      <th scope="row">
+        {worker.name}
+        {worker.simulator !== null && <span class="muted"> offers {worker.simulator}</span>}
+      </th>
       <td>{worker.host}</td>
-      <td><span class={`badge ${BADGES[worker.state] ?? ""}`}>{worker.state}</span></td>
+      <td>
+        <span class={`badge ${BADGES[worker.state] ?? ""}`}>{worker.state}</span>
+      </td>
       <td>{taskOf(worker)}</td>
       <td>{count(worker.slots)}</td>
       <td>{worker.runs_per_s === null ? "–" : pace(worker.runs_per_s)}</td>
@@ -46,8 +65,17 @@ function row(worker: Worker): HTMLElement {
 }
 
 function refusals(turnedAway: Refusal[]): Child {
-  const rows = turnedAway.map(({ name, host, reason }) => <tr><th scope="row">{name}</th><td>{host}</td><td>{sentence(reason)}</td></tr>);
-  return rows.length > 0 && card("Turned away", null, table("Workers turned away", [["Worker", "name"], ["Host"], ["Why", "prose"]], rows));
+  const rows = turnedAway.map(({ name, host, reason }) => (
+    <tr>
+      <th scope="row">{name}</th>
+      <td>{host}</td>
+      <td>{sentence(reason)}</td>
+    </tr>
+  ));
+  return (
+    rows.length > 0 &&
+    card("Turned away", null, table("Workers turned away", [["Worker", "name"], ["Host"], ["Why", "prose"]], rows))
+  );
 }
 
 export function workersView(signal: AbortSignal): HTMLElement {
@@ -63,8 +91,15 @@ export function workersView(signal: AbortSignal): HTMLElement {
 
   const refresh = follow(signal, EVERY_MS, async () => {
     try {
-      const page = await get<Paged<{ workers: Worker[]; turned_away: Refusal[] }>>(`workers?offset=${offset}&limit=${PAGE}`, signal);
-      const none = empty("No worker is connected", "Workers dial the server, and need no open port of their own.", <code>steerpool-worker --server HOST:PORT</code>);
+      const page = await get<Paged<{ workers: Worker[]; turned_away: Refusal[] }>>(
+        `workers?offset=${offset}&limit=${PAGE}`,
+        signal,
+      );
+      const none = empty(
+        "No worker is connected",
+        "Workers dial the server, and need no open port of their own.",
+        <code>steerpool-worker --server HOST:PORT</code>,
+      );
       patch(list, page.total > 0 ? table("Workers", COLUMNS, page.workers.map(row)) : none, pager(page, go));
       patch(refused, refusals(page.turned_away));
     } catch (error) {
@@ -81,5 +116,14 @@ export function workersView(signal: AbortSignal): HTMLElement {
       tile("Runs driven", count(runs), "since the server started"),
     );
   });
-  return <div class="stack"><header class="heading"><h1>Workers</h1></header>{tiles}{card("Connected", null, list)}{refused}</div>;
+  return (
+    <div class="stack">
+      <header class="heading">
+        <h1>Workers</h1>
+      </header>
+      {tiles}
+      {card("Connected", null, list)}
+      {refused}
+    </div>
+  );
 }

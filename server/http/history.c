@@ -72,6 +72,8 @@ int sp_list_generations(sp_request *request, sp_error *err)
 typedef struct selection {
     const char *role; /* NULL for all. */
     bool by_rank;
+    bool wants_driving;
+    bool wants_scored;
 } selection;
 
 static int read_selection(const sp_request *request, selection *chosen, sp_error *err)
@@ -90,6 +92,13 @@ static int read_selection(const sp_request *request, selection *chosen, sp_error
     if (*order != '\0' && strcmp(order, chosen->by_rank ? "rank" : "id") != 0) {
         return sp_fail(err, SP_EINPUT, "order must be id or, within one role, rank");
     }
+    const char *driving = sp_request_argument(request, "driving");
+    bool only_driving;
+    if (sp_request_flag(request, "driving", &only_driving, err) < 0) {
+        return err->code;
+    }
+    chosen->wants_driving = only_driving || *driving == '\0';
+    chosen->wants_scored = !only_driving;
     return 0;
 }
 
@@ -196,12 +205,15 @@ int sp_list_individuals(sp_request *request, sp_error *err)
     const sp_plan *plan = training->plan;
     bool is_open = open_round(training) != NULL && plan->count > 0;
     json_t *driving = json_array();
-    for (size_t i = 0; is_open && i < plan->count; i++) {
+    for (size_t i = 0; is_open && chosen.wants_driving && i < plan->count; i++) {
         if (chosen.role == NULL || chosen.role == sp_role_names[plan->individuals[i].role]) {
             sp_json_append(driving, describe_driving(training, i));
         }
     }
     sp_json_set(request->scratch, "driving", driving);
+    if (!chosen.wants_scored) {
+        return reply_individuals(request, err); /* With nothing read, it counts none as stored. */
+    }
     note(request, "before", is_open ? plan->individuals[0].id : INT64_MAX);
     note(request, "pool", training->pool_size);
     return sp_request_wait(request, request->coordinator->db, read_individuals);

@@ -13,7 +13,7 @@ import jsonschema
 import pytest
 
 from harness import ROOT, is_running, program
-from harness.jobs import small_job
+from harness.jobs import PACE, small_job, wait_for_generation
 
 pytestmark = pytest.mark.sanitized
 
@@ -127,6 +127,21 @@ def test_every_example_that_is_offered_can_be_submitted(pool):
     assert "jeep-arena" in names and "robot-office" not in names
     for example in examples:
         server.submit(json.loads(example["text"]), name=example["name"])
+
+
+def test_those_still_driving_can_be_listed_apart_from_the_rest(pool):
+    server = pool.start_server()
+    worker = pool.start_worker(server, pace=PACE)
+    job = server.submit(small_job(10 ** 6))
+    wait_for_generation(job, 2)
+    worker.stop()
+    both, driving, scored = (
+        server.http.get(f"{job.path}/individuals?role=all&limit=1000&driving={which}")
+        for which in ("", "true", "false"))
+    assert {one["state"] for one in driving["individuals"]} == {"driving"}
+    assert scored["individuals"] + driving["individuals"] == both["individuals"]
+    assert (scored["total"], driving["total"]) == (
+        len(scored["individuals"]), len(driving["individuals"]))
 
 
 def test_the_stream_tells_of_every_job_and_then_of_each_change(pool):

@@ -14,7 +14,7 @@ from harness.speaker import Speaker
 # One Chromium serves them all, so they stay in one process.
 pytestmark = pytest.mark.xdist_group("chromium")
 
-MARKUP = "<img src=x onerror=alert(1)></script> 'é' 100% ?#"
+MARKUP = "<img src=x onerror=alert(1)></script>'é' 1% ?#"
 FORMATS = next(parameter["schema"]["enum"] for parameter in json.loads(
     (ROOT / "docs/openapi.json").read_text())["paths"]["/api/v1/jobs/{job}/best"]["get"][
     "parameters"] if parameter.get("name") == "format")
@@ -182,22 +182,23 @@ def test_an_edited_rule_drives_and_is_injected(pool, page):
 
 
 def test_names_stay_text_in_every_view_and_every_view_fits_a_phone(pool, page):
-    server, job = trained(pool, name=f"{MARKUP}/{MARKUP}")
+    group = "<img src=x> 1% ?#"
+    server, job = trained(pool, name=f"{group}/{MARKUP}")
     pool.start_worker(server, name=MARKUP)
     refused = Speaker(server.listen, name=MARKUP, protocol=999)
     refused.receive()
     refused.close()
     page.emulate(360, 740, "dark")
-    views = [(f"{server.url}/#/", "th a", MARKUP), (f"{server.url}/#/new", ".examples", "jeep"),
-             (f"{server.url}/#/groups/{quote(MARKUP, safe='')}", "th a", MARKUP),
+    views = [(f"{server.url}/#/", "th a", group), (f"{server.url}/#/new", ".examples", "jeep"),
+             (f"{server.url}/#/groups/{quote(group)}", "th a", MARKUP),
              (f"{server.url}/#/workers", "[aria-label=Workers] th", MARKUP),
-             (f"{server.url}/#/workers", "[aria-label$=away] tr", MARKUP),
+             (f"{server.url}/#/workers", "[aria-label$=away] tr", "protocol"),
              (address(server, job), ".player", "Champion"),
              (address(server, job, "replay"), ".player", "Rules firing"),
              (address(server, job, "rules"), ".player", "Edited"),
              (address(server, job, "pool"), "tr.scored", ""),
              (address(server, job, "settings"), "pre", MARKUP),
-             (f"{server.url}/#/jobs/{quote(MARKUP)}", ".empty", MARKUP),
+             (f"{server.url}/#/jobs/{quote(MARKUP, safe='')}", ".empty", MARKUP),
              (f"{server.url}/#/%zz", ".empty", "no such page")]
     for url, selector, text in views:
         page.open(url)
@@ -252,7 +253,7 @@ def test_a_report_holds_every_download_and_with_a_replay_needs_no_server(pool, p
               for name in FORMATS}
     report, replay, folder = (pool.folder / name for name in ("a.html", "b.html", "downloads"))
     pool.run("report", MARKUP, "--url", server.url, "--out", report)
-    pool.run("replay", "-", "--chromosome", job.best()["chromosome"], "--out", replay,
+    pool.run("replay", "-", "--chromosome", "3" * 36, "--out", replay,
              stdin=json.dumps(small_job(name=MARKUP)))
 
     def download(name):

@@ -2,11 +2,12 @@
 import csv
 import json
 import math
+from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
 
-from harness import Client
+from harness import ROOT
 from harness.jobs import small_job
 
 pytestmark = pytest.mark.sanitized
@@ -36,6 +37,19 @@ def test_a_csv_trace_is_the_run_that_evaluate_scores(pool, job):
     points = [(float(row["x_m"]), float(row["y_m"])) for row in rows]
     assert sum(map(math.dist, points, points[1:])) == pytest.approx(totals["distance_m"], rel=0.01)
     assert {row["obstacle_distance"] == "" for row in rows} == {True, False}
+
+
+@pytest.mark.parametrize("controller", ["classic", "gremlin"])
+def test_a_trace_has_a_channel_for_each_input_and_the_commands(pool, controller):
+    job = {"vehicle": "jeep", "controller": controller, "course": {"base": "arena", "run_s": 3}}
+    trace = json.loads(pool.run("replay", "-", "--out", "-", "--format", "json",
+                                stdin=json.dumps(job)).stdout)
+    channels = trace["vehicles"][0]["channels"]
+    assert set(trace["rules"]["inputs"]) <= set(channels)
+    assert any(channels["command_throttle"]) == (controller == "gremlin")
+    assert any(channels["command_speed"]) == (controller == "classic")
+    manual = (ROOT / "docs/dashboard.md").read_text()
+    assert [name for name in channels if f"`{name}`" not in manual] == []
 
 
 def test_the_worst_run_is_the_worst_of_the_held_out_runs(pool, job):
@@ -102,9 +116,17 @@ def test_finished_work_opens_again_as_a_dashboard_and_as_a_report(pool, job):
     assert "dashboard " in trained.stderr and "http://127.0.0.1:" in trained.stderr
     status = json.loads(trained.stdout)
 
+    first = pool.start_server(data=data)
     dashboard = pool.start_cli("dashboard", "--data", data, "--http", "127.0.0.1:0")
-    http = Client(pool.wait_until(dashboard.output).strip())
-    assert http.get("/api/v1/jobs")["jobs"][0]["champion"] == status["champion"]
+    assert pool.wait_until(dashboard.output) == f"{first.url}/\n"
+    first.stop()  # The dashboard's own server takes over its address.
+
+    def is_served():
+        with suppress(OSError):
+            return first.http.request("GET", "/healthz").status == 200
+
+    pool.wait_until(is_served)
+    assert first.http.get("/api/v1/jobs")["jobs"][0]["champion"] == status["champion"]
     assert "no job" in pool.run("report", "x", "--data", data, "--out", "-", status=None).stderr
     dashboard.press_ctrl_c()
     assert dashboard.wait() == 0
