@@ -138,37 +138,119 @@ static void measure_ode(json_t *figures)
     note(figures, "twin_run_s", twin.step_ns * 60 * SP_STEPS_PER_S / 1e9);
 }
 
+/* CPU time for each step of one vehicle, over a single run. */
+static double traffic_step_ns(const char *vehicle, int vehicles, double side_m, double run_s)
+{
+    /* The obstacles are as dense as in the arena. */
+    double arenas = side_m * side_m / (400 * 400);
+    char text[512];
+    snprintf(text, sizeof text,
+             "{%s, \"course\": {\"vehicles\": %d, \"run_s\": %g, \"size_m\": [%g, %g], "
+             "\"scatter\": {\"discs\": %.0f, \"walls\": %.0f}}}",
+             vehicle, vehicles, run_s, side_m, side_m, 200 * arenas, 8 * arenas);
+    sp_job *job = job_of(text);
+    sp_mileage totals;
+    double cpu_s = engine(job, &job->start, 1, &totals);
+    sp_job_free(job);
+    return 1e9 * cpu_s / totals.steps;
+}
+
+static void measure_traffic(json_t *figures)
+{
+    const char *disc = "\"vehicle\": \"disc\"";
+    note(figures, "kinematic_40_step_ns", traffic_step_ns(disc, 40, 400, 600));
+    note(figures, "kinematic_400_step_ns", traffic_step_ns(disc, 400, 400, 60));
+    note(figures, "kinematic_400_spread_step_ns", traffic_step_ns(disc, 400, 1265, 60));
+    note(figures, "ode_40_step_ns", traffic_step_ns(JEEP, 40, 400, 10));
+    double crowded_ns = traffic_step_ns(JEEP, 400, 400, 10);
+    note(figures, "ode_400_step_ns", crowded_ns);
+    note(figures, "ode_vehicles_in_real_time", 1e9 / (crowded_ns * SP_STEPS_PER_S));
+}
+
+/* The hand rules, rules that have had up to 40,000 runs on the twin in which to find its flaws, and
+ * some that are reckless or timid. */
+static const char *const spectrum[] = {
+    "012123234145134123431310100010123234", "402122145235145124420631300020223353",
+    "234345456555555555110100000555555555", "003552656555435353601600410255552554",
+    "454454655555555544622622420155355555", TRAINED,
+    "333444555333333333444333222222333444", "123234345555444333666444222123345555",
+};
+
+static double mean_fitness(const sp_job *job, const char *digits, size_t runs)
+{
+    sp_error err;
+    sp_chromosome rules;
+    check(sp_chromosome_parse(&job->controller, digits, &rules, &err), &err);
+    sp_mileage *totals = sp_alloc(runs, sizeof *totals);
+    engine(job, &rules, runs, totals);
+    double fitness = sp_score_runs(job, totals, runs).fitness;
+    free(totals);
+    return fitness;
+}
+
+/* Both drive the same seeds. */
+static void measure_agreement(json_t *figures)
+{
+    sp_job *on_ode = job_of("{" JEEP "}");
+    sp_job *on_twin = job_of("{" JEEP ", \"physics\": \"kinematic\"}");
+    double ode[SP_COUNT(spectrum)];
+    double twin[SP_COUNT(spectrum)];
+    double widest = 0;
+    int pairs = 0;
+    int alike = 0;
+    for (size_t i = 0; i < SP_COUNT(spectrum); i++) {
+        ode[i] = mean_fitness(on_ode, spectrum[i], 150);
+        twin[i] = mean_fitness(on_twin, spectrum[i], 150);
+        sp_json_set(figures, spectrum[i],
+                    sp_json_pack("{s:f,s:f}", "ode", ode[i], "twin", twin[i]));
+        widest = fmax(widest, fabs(ode[i] - twin[i]));
+        for (size_t earlier = 0; earlier < i; earlier++, pairs++) {
+            alike += (ode[i] < ode[earlier]) == (twin[i] < twin[earlier]);
+        }
+    }
+    note(figures, "widest_difference", widest);
+    note(figures, "pairs", pairs);
+    note(figures, "pairs_ranked_alike", alike);
+    sp_job_free(on_twin);
+    sp_job_free(on_ode);
+}
+
 static void print(json_t *figures, bool as_json)
 {
+    const size_t flags = JSON_REAL_PRECISION(4) | JSON_ENCODE_ANY;
     if (as_json) {
-        json_dumpf(figures, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(4));
+        json_dumpf(figures, stdout, flags | JSON_INDENT(2));
         putchar('\n');
         return;
     }
     const char *name;
     json_t *value;
     json_object_foreach (figures, name, value) {
-        if (json_is_number(value)) {
-            printf("%-28s %.4g\n", name, json_number_value(value));
-        } else {
-            printf("%-28s %s\n", name, json_is_string(value) ? json_string_value(value) : "-");
-        }
+        printf("%-38s", name);
+        json_dumpf(value, stdout, flags);
+        putchar('\n');
     }
 }
 
 int main(int argc, char **argv)
 {
-    bool as_json = argc == 2 && strcmp(argv[1], "--json") == 0;
-    if (argc > 1 && !as_json) {
-        fputs("usage: bench-sim [--json]\n", stderr);
-        return 2;
-    }
+    bool as_json = argc > 1 && strcmp(argv[argc - 1], "--json") == 0;
+    const char *part = argc - as_json == 2 ? argv[1] : "speed";
     sp_error err;
     const char *simd;
     check(sp_sim_simd(&simd, &err), &err);
     json_t *figures = sp_json_pack("{s:s}", "simd", simd);
-    measure_kinematic(figures);
-    measure_ode(figures);
+    if (argc - as_json <= 2 && strcmp(part, "speed") == 0) {
+        measure_kinematic(figures);
+        measure_ode(figures);
+    } else if (strcmp(part, "traffic") == 0) {
+        measure_traffic(figures);
+    } else if (strcmp(part, "twin") == 0) {
+        measure_agreement(figures);
+    } else {
+        fputs("usage: bench-sim [speed | traffic | twin] [--json]\n", stderr);
+        return 2;
+    }
     print(figures, as_json);
     json_decref(figures);
     return 0;

@@ -70,6 +70,27 @@ static int ready_course(sp_engine *engine, sp_error *err)
     return sp_fail_at(err, "course %s", engine->course->name);
 }
 
+/* Contact is looked for between steps, so a step must not carry the vehicle's middle past an
+ * obstacle's. */
+static int check_stride(const sp_engine *engine, sp_error *err)
+{
+    const sp_shape *outline = &engine->model.outline;
+    float thinnest_m = INFINITY;
+    for (size_t i = 0; i < engine->layout.shape_count; i++) {
+        thinnest_m = fminf(thinnest_m, sp_shape_narrowness(&engine->layout.shapes[i]));
+    }
+    double fastest_kmh =
+        (outline->half_length + outline->radius + thinnest_m) * SP_STEPS_PER_S * 3.6;
+    if (engine->course->top_speed_kmh > fastest_kmh) {
+        return sp_fail(
+            err, SP_EINPUT,
+            "course %s: top_speed_kmh: above %.3g, so small a vehicle would pass through "
+            "the thinnest obstacle between two steps",
+            engine->course->name, fastest_kmh);
+    }
+    return 0;
+}
+
 static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
 {
     const sp_vehicle *vehicle = &engine->job->vehicle;
@@ -79,7 +100,7 @@ static int ready_vehicle(sp_engine *engine, sp_physics physics, sp_error *err)
     }
     if (vehicle->is_kinematic) {
         engine->model.motion = sp_motion_of_limits(&vehicle->limits);
-        return 0;
+        return check_stride(engine, err);
     }
     /* ODE has no use for the twin, but the test drive shows up a vehicle that cannot drive. */
     if (sp_twin_measure(vehicle, engine->model.top_speed_mps, &engine->model.motion, err) < 0) {

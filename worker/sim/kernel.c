@@ -8,9 +8,9 @@
 
 #define ROW(name) WIDE_AT(pack->name, g)
 
-/* Up to the last group that has a vehicle driving. */
-#define EACH_GROUP(g)                                                                              \
-    for (int g = 0, end = sp_lanes_end(pack->driving); (g) < end; (g) += WIDE_LANES)
+/* Steps `g` up to the last group that has a vehicle driving. */
+#define EACH_GROUP(pack)                                                                           \
+    for (int g = 0, end = sp_lanes_end((pack)->driving); g < end; g += WIDE_LANES)
 
 #define CRAWL_MPS 1e-4F /* Anything slower is at rest, which keeps denormal numbers away. */
 
@@ -190,7 +190,7 @@ WIDE_INLINE void switch_controls(sp_pack *pack, int g)
 /* Each part is done for all the groups before the next, so that their latencies overlap. */
 WIDE_INLINE void infer(const sp_model *model, sp_pack *pack, int size)
 {
-    EACH_GROUP (g) {
+    EACH_GROUP (pack) {
         read_senses(model, pack, g);
     }
     window sets[SP_SENSES][SP_LANES / WIDE_LANES];
@@ -198,14 +198,14 @@ WIDE_INLINE void infer(const sp_model *model, sp_pack *pack, int size)
         if (!model->inputs[sense].used) {
             continue;
         }
-        EACH_GROUP (g) {
+        EACH_GROUP (pack) {
             fuzzify(&model->inputs[sense], ROW(senses[sense]), size, &sets[sense][g / WIDE_LANES]);
         }
     }
     for (int i = 0; i < model->table_count; i++) {
         const sp_model_table *table = &model->tables[i];
         const sp_row *rules = (const sp_row *)&pack->rules[(size_t)i * SP_TABLE_RULES];
-        EACH_GROUP (g) {
+        EACH_GROUP (pack) {
             apply(model, table, pack, g,
                   table_output(rules, g, &sets[table->rows][g / WIDE_LANES],
                                &sets[table->columns][g / WIDE_LANES], size));
@@ -221,7 +221,7 @@ static void steer(const sp_model *model, sp_pack *pack)
         infer(model, pack, SP_SETS - 1);
     }
     if (model->works_controls) {
-        EACH_GROUP (g) {
+        EACH_GROUP (pack) {
             switch_controls(pack, g);
         }
     }
@@ -452,7 +452,7 @@ typedef wide_mask stage(const sp_model *model, sp_pack *pack, int g);
 WIDE_INLINE sp_lanes each_group(stage *of_group, const sp_model *model, sp_pack *pack)
 {
     sp_lanes lanes = 0;
-    EACH_GROUP (g) {
+    EACH_GROUP (pack) {
         lanes |= (sp_lanes)wide_bits(of_group(model, pack, g)) << g;
     }
     return lanes & pack->driving;

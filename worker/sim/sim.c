@@ -100,11 +100,15 @@ static void keep_failure(void *context, size_t run, const sp_mileage *totals, co
 
 int sp_sim_check(const sp_job *job, sp_error *err)
 {
-    sp_sim *sim = NULL;
-    err->code = 0;
-    if (job->physics == SP_PHYSICS_EXTERNAL || sp_sim_open(job, job->physics, &sim, err) < 0) {
-        return err->code;
+    if (job->physics == SP_PHYSICS_EXTERNAL) {
+        return 0;
     }
+    sp_sim *sim;
+    int status = sp_sim_open(job, job->physics, &sim, err);
+    if (sim == NULL) {
+        return status;
+    }
+    err->code = 0;
     const tour *t = (const tour *)sim;
     for (size_t i = 0; i < t->engine_count && err->code == 0; i++) {
         const sp_watcher watcher = {.context = err, .wish = abandon, .end = keep_failure};

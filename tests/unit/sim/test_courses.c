@@ -74,6 +74,9 @@ static void a_bad_course_is_told_where(void **state)
         {"'course': {'base': 'forest', 'jitter': {'obstacles_m': 5}}", "would overlap"},
         {"'course': ['arena', 'forest']", "course.1: must have the same run_s"},
         {"'course': ['arena', {'size': 3}]", "course.1.size: unknown key"},
+        {"'vehicle': {'base': 'disc', 'radius_m': 0.1}, 'course': {'scatter': {'wall_thickness_m': "
+         "0.1}}",
+         "top_speed_kmh: above 16.2, so small a vehicle would pass through"},
         {"'course': {'vehicles': 1000}", "a checkpoint can hold"},
         {DISC_ON(PEN ", 'starts': [{'at_m': [9, 9]}, {'at_m': [41, 50]}]"),
          "course c: starts.1 (41, 50) puts the vehicle inside the obstacle at (40, 50)"},
