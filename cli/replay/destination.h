@@ -12,10 +12,10 @@ typedef struct sp_destination {
 } sp_destination;
 
 /* "-" is the standard output. */
-int sp_destination_open(sp_destination *destination, const char *path, sp_error *err);
+int sp_destination_open(sp_destination *self, const char *path, sp_error *err);
 
 /* Keeps the file if `status` is 0 and all was written. Returns `status`, or its own failure. */
-int sp_destination_close(sp_destination *destination, int status, sp_error *err);
+int sp_destination_close(sp_destination *self, int status, sp_error *err);
 
 /* Writes the text, and frees it. A failure shows at the close. */
-void sp_destination_put(sp_destination *destination, sp_buffer *text);
+void sp_destination_put(sp_destination *self, sp_buffer *text);

@@ -54,7 +54,7 @@ static inline const sp_trace_vehicle *sp_recorded(const sp_recording *recording,
 double sp_recording_fitness(const sp_recording *recording);
 
 /* json.c: a Trace of docs/openapi.json, as a new reference. */
-json_t *sp_recording_to_json(const sp_recording *recording);
+json_t *sp_recording_to_json(const sp_recording *run);
 
 /* svg.c: the paths of runs on one seed, over their course. */
 void sp_recordings_write_svg(const sp_recording *recordings, size_t count, sp_buffer *out);

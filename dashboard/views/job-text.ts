@@ -5,6 +5,7 @@ export function decodeFile(bytes: Uint8Array): string {
   const isBig = bytes[0] === 0xfe || bytes[0] === 0;
   const isLittle = bytes[0] === 0xff || bytes[1] === 0;
   const text = new TextDecoder(isBig ? "utf-16be" : isLittle ? "utf-16le" : "utf-8", { fatal: true }).decode(bytes);
+  if (text.includes("\0")) throw new TypeError("not text");
   return text.replace(/\r\n?/g, "\n");
 }
 

@@ -21,4 +21,4 @@ int sp_child_start(uv_loop_t *loop, const sp_child_plan *plan, sp_buffer *input,
                    sp_error *err);
 
 /* Kills it. There will be no callback. */
-void sp_child_abandon(sp_child *child);
+void sp_child_abandon(sp_child *self);

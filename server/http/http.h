@@ -9,8 +9,8 @@ enum {
 typedef struct sp_http sp_http;
 
 /* Takes over the listening socket. */
-int sp_http_start(sp_coordinator *coordinator, int socket, size_t max_connections, sp_http **http,
-                  sp_error *err);
+int sp_http_start(sp_coordinator *coordinator, int socket, size_t max_connections,
+                  sp_http **started, sp_error *err);
 
 /* Frees *http once the loop has run. */
 void sp_http_stop(sp_http *http);
