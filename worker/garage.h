@@ -1,5 +1,6 @@
 /* garage.h: the jobs that a slot has driven lately, with their simulations kept ready. */
 #pragma once
+#include "proto/protocol.h"
 #include "worker/sim/sim.h"
 #include "worker/slot.h"
 
@@ -11,7 +12,7 @@ typedef struct sp_bay {
 
 /* A zeroed one is empty and ready. */
 typedef struct sp_garage {
-    sp_bay bays[4]; /* The current job first, then by how lately they were used. */
+    sp_bay bays[SP_KEPT_JOBS]; /* The current job first, then by how lately they were used. */
 } sp_garage;
 
 /* Makes the job of a `job` message the current one. */
