@@ -10,9 +10,10 @@ void sp_car_look_around(sp_engine *engine, sp_car *car)
     int lane = car->lane;
     sp_cell cell = sp_index_cell(&engine->index, sp_pack_position(pack, lane));
     sp_filled filled = {0};
-    for (const uint32_t *number = cell.shapes; number < cell.shapes + cell.count; number++) {
-        if (engine->world == NULL || !sp_world_has_moved(engine->world, *number)) {
-            sp_shape shape = sp_layout_shape(&engine->layout, car->seat->jitter, *number);
+    for (uint32_t i = 0; i < cell.count; i++) {
+        uint32_t number = cell.shapes[i];
+        if (engine->world == NULL || !sp_world_has_moved(engine->world, number)) {
+            sp_shape shape = sp_layout_shape(&engine->layout, car->seat->jitter, number);
             sp_pack_add_shape(pack, lane, &filled, &shape);
         }
     }
