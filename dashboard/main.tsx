@@ -43,6 +43,7 @@ function viewOf(signal: AbortSignal): [title: string, view: HTMLElement] {
 
 function open(): void {
   view.abort();
+  document.querySelector("dialog")?.close();
   view = new AbortController();
   const [title, element] = viewOf(view.signal);
   document.title = `${title} · steerpool`;

@@ -80,7 +80,7 @@ export function failure(error: unknown, retry?: () => void): HTMLElement {
   return notice("error", <span>{messageOf(error)}</span>, retry && <button onclick={retry}>Try again</button>);
 }
 
-/** A column is its heading, and the classes of its cells: "number", or "wide" to leave it off phones. */
+/** A column is its heading, and the classes of its cells: "number", and "wide" or "wider" for large screens only. */
 export function table(label: string, columns: [Child, string?][], rows: HTMLElement[]): HTMLElement {
   for (const row of rows) {
     columns.forEach(([, kind], index) => kind && row.children[index]?.classList.add(...kind.split(" ")));

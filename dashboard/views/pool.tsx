@@ -28,8 +28,8 @@ const COLUMNS: [string, string?][] = [
   ["Rules", "wide"],
   ["Generation", "number wide"],
   ["Parents", "wide"],
-  ["km/h", "number wide"],
-  ["Collisions a km", "number wide"],
+  ["km/h", "number wider"],
+  ["Collisions a km", "number wider"],
   ["Actions", "tick"],
 ];
 

@@ -109,6 +109,11 @@ def test_a_training_is_followed_and_steered_across_a_restart_of_the_server(pool,
     page.find("tr.scored", "#")
 
     page.click("Cancel")
+    page.find("dialog")
+    page.driver.back()  # The question goes with its view.
+    page.find(".player")
+    assert not page.has("dialog")
+    page.click("Cancel")
     page.click("Cancel the job")
     job.wait_for("cancelled")
     page.click("Delete")
