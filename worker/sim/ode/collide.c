@@ -178,21 +178,22 @@ static void find_near_shapes(sp_world *world, uint32_t mover)
     sp_shape sweep = mover_at(world, mover)->sweep;
     float reach_m = sp_shape_reach(&sweep);
     sp_cell cell = sp_index_cell(world->index, sweep.at);
-    for (const uint32_t *number = cell.shapes; number < cell.shapes + cell.count; number++) {
-        sp_point offset = sp_minus(world->index->layout->shapes[*number].at, sweep.at);
-        float far_m = reach_m + world->index->reaches[*number];
-        if (sp_dot(offset, offset) > far_m * far_m || sp_world_has_moved(world, *number)) {
+    for (uint32_t i = 0; i < cell.count; i++) {
+        uint32_t number = cell.shapes[i];
+        sp_point offset = sp_minus(world->index->layout->shapes[number].at, sweep.at);
+        float far_m = reach_m + world->index->reaches[number];
+        if (sp_dot(offset, offset) > far_m * far_m || sp_world_has_moved(world, number)) {
             continue;
         }
-        sp_shape shape = sp_layout_shape(world->index->layout, world->jitter, *number);
+        sp_shape shape = sp_layout_shape(world->index->layout, world->jitter, number);
         if (sp_gap_between(&sweep, &shape).width > 0) {
             continue;
         }
-        if (*number < world->post_count) {
-            sp_post_loosen(world, *number);
-            add_post(world, *number);
+        if (number < world->post_count) {
+            sp_post_loosen(world, number);
+            add_post(world, number);
         } else {
-            sp_buffer_add(&world->pairs, &(pair){mover, *number, false}, sizeof(pair));
+            sp_buffer_add(&world->pairs, &(pair){mover, number, false}, sizeof(pair));
         }
     }
 }
