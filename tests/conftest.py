@@ -1,5 +1,10 @@
 """The fixtures that every test may use: one PostgreSQL for the run, and a pool for each test."""
+import signal
+
 import pytest
+
+# A shell starts its background jobs with SIGINT ignored, and the programs would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 pytest.register_assert_rewrite("harness")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from harness import is_running
-from harness.jobs import (PACE, metric, small_job, undisturbed, wait_for_generation,
-                          wait_for_workers)
+from harness.jobs import (PACE, small_job, undisturbed, wait_for_driving_slot,
+                          wait_for_generation, wait_for_workers)
 from harness.relay import Relay
 from harness.speaker import Speaker, built_in_physics
 
@@ -21,18 +21,12 @@ def assert_ends_undisturbed(pool, job):
     assert job.gene_pool() == undisturbed(pool, SPEC)
 
 
-def wait_until_driving(pool, server):
-    pool.wait_until(lambda: metric(server, "busy_slots") > 0)
-
-
 def test_a_slot_killed_again_and_again_on_one_run_is_no_fault_of_the_run(pool):
     server = pool.start_server()
     worker = pool.start_worker(server, pace=0.1)
     job = server.submit(SPEC)
     for deaths in range(1, 8):
-        slot, = pool.wait_until(worker.children)
-        pool.wait_until(lambda: "wchar: 0" not in Path(f"/proc/{slot}/io").read_text())
-        os.kill(slot, signal.SIGKILL)
+        os.kill(wait_for_driving_slot(server, worker), signal.SIGKILL)
         worker.wait_for_event("slot_died", deaths)
     worker.stop()
     pool.start_worker(server)
@@ -133,10 +127,9 @@ def test_a_worker_keeps_its_results_while_the_server_is_away(pool):
     worker = pool.start_worker(server, pace=60)
     job = server.submit(small_job(search={"strategy": "paper", "population": 2, "runs": 1},
                                   course={"run_s": 10}, report_every_s=3600))
-    wait_until_driving(pool, server)
+    slot = wait_for_driving_slot(server, worker)
     server.kill()
     worker.wait_for_event("server_away")
-    slot, = worker.children()
     pool.wait_until(lambda: Path(f"/proc/{slot}/syscall").read_text().split()[3:4]
                     == ["0xffffffff"], what="the slot to wait without end for its next task")
 

@@ -1,8 +1,10 @@
 """Small jobs for tests of the service, and what an undisturbed training makes of them."""
+import re
+from pathlib import Path
 from typing import Any
 
 from .client import Job
-from .pool import Pool, Server
+from .pool import Pool, Server, Worker
 from .waiting import wait_until
 
 # At this pace a run takes 10 ms, so that a test can get in between.
@@ -42,6 +44,16 @@ def wait_for_generation(job: Job, generation: int) -> Any:
 
 def wait_for_workers(server: Server, count: int) -> None:
     wait_until(lambda: metric(server, "workers") == count, what=f"{count} workers")
+
+
+def wait_for_driving_slot(server: Server, worker: Worker) -> int:
+    """A slot writes nothing until it has begun a task. Returns its pid."""
+    def driving() -> list[int]:
+        return [slot for slot in worker.children()
+                if re.search("wchar: [1-9]", Path(f"/proc/{slot}/io").read_text())]
+
+    wait_until(lambda: metric(server, "busy_slots") > 0, what="a task to be leased")
+    return wait_until(driving, what="a slot to drive")[0]
 
 
 def metric(server: Server, name: str) -> float:

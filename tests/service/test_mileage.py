@@ -1,7 +1,7 @@
 """Runs are reported leg by leg, and continued from there."""
 import pytest
 
-from harness.jobs import small_job
+from harness.jobs import small_job, wait_for_driving_slot
 
 pytestmark = pytest.mark.sanitized
 
@@ -77,8 +77,7 @@ def test_sigterm_hands_back_legs_that_were_not_due_for_an_hour(pool):
     server = pool.start_server(lease_s=86400)
     worker = pool.start_worker(server, pace=1)
     job = server.submit(one_run_each(report_every_s=3600))
-    slot, = pool.wait_until(worker.children)
-    pool.wait_until(lambda: "wchar: 0" not in open(f"/proc/{slot}/io").read())
+    wait_for_driving_slot(server, worker)
     assert not legs_of_first_run(job)
     assert worker.stop() == 0
     assert legs_of_first_run(job)

@@ -88,6 +88,6 @@ def test_a_job_of_an_older_model_scores_its_parents_again_and_says_so(pool, spec
     assert again and all(each["chromosome"] == old[each["parents"][0]]["chromosome"]
                          for each in again if each["parents"][0] in old)
     chosen_since = [each["parents"] for each in new if each["round"] > again[0]["round"]
-                    and each["origin"] == "bred"]
+                    and each["origin"] in ("bred", "drawn")]
     assert chosen_since and not any(set(parents) & set(old) for parents in chosen_since)
     assert server.http.get(f"{job.path}/individuals")["individuals"][0]["id"] not in old
