@@ -57,6 +57,7 @@ void sp_training_open_round(sp_training *self, sp_plan *plan, int64_t number)
                                                   .plan = json,
                                               });
     json_decref(json);
+    self->changed = sp_db_mark(self->coordinator->db);
     if (plan->note[0] != '\0') {
         sp_training_note(self, "job_note", "%s", plan->note);
     }

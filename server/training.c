@@ -80,6 +80,7 @@ void sp_training_save(sp_training *self)
                                                 .disputes = disputes,
                                             });
     json_decref(disputes);
+    self->changed = sp_db_mark(self->coordinator->db);
 }
 
 void sp_training_clock(sp_training *self)

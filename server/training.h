@@ -34,6 +34,7 @@ typedef struct sp_training {
     char reason[sizeof((sp_error){0}).message];
     double seconds;
     json_t *notes;
+    int64_t changed; /* The sp_db_mark of the latest change to these, or to the plan. */
 
     /* The round in hand. It is earlier than the last while runs of the past are redone. */
     sp_plan *plan;

@@ -66,7 +66,6 @@ static int add_host(expansion *e)
     }
     if (json_object_get(hosts->kept, host.label) == NULL) {
         sp_json_set(hosts->kept, host.label, json_null());
-        hosts->items = sp_resize(hosts->items, hosts->count + 1, sizeof host);
         hosts->items[hosts->count++] = host;
     }
     return 0;
@@ -131,6 +130,8 @@ int sp_hosts_add(sp_hosts *hosts, const char *pattern, sp_error *err)
     }
     if (hosts->kept == NULL) {
         hosts->kept = sp_must(json_object());
+        hosts->items =
+            sp_alloc(SP_MAX_HOSTS, sizeof *hosts->items); /* Untouched pages cost nothing. */
     }
     expansion e = {.hosts = hosts, .words = hosts->count, .err = err};
     int status = expand(&e, pattern);

@@ -145,6 +145,8 @@ int sp_get_best(sp_request *request, sp_error *err)
         return err->code = SP_ESCHEMA;
     }
     sp_buffer body = {0};
+    /* So a busy disk does not hold up a game that asks for its rules. */
+    request->is_saved = sp_db_has_committed(request->coordinator->db, request->training->changed);
     format->write(&job->controller, &rules, &source, &body);
     return sp_reply(request, MHD_HTTP_OK, format->media_type, &body);
 }

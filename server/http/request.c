@@ -100,7 +100,8 @@ int sp_reply(sp_request *request, unsigned status, const char *media_type, sp_bu
     compose(request, status, media_type, sp_response_of(body));
     request->job_id = 0; /* The reply stands, whatever becomes of the job. */
     sp_coordinator *coordinator = request->coordinator;
-    bool unsaved = request->route->needs_lead && coordinator->role == SP_LEADING;
+    bool unsaved =
+        !request->is_saved && request->route->needs_lead && coordinator->role == SP_LEADING;
     return unsaved ? sp_request_wait(request, coordinator->db, finalise) : finalise(request, NULL);
 }
 

@@ -16,6 +16,7 @@ struct sp_request {
     char parameters[2][SP_MAX_NAME + 1]; /* The path's variable segments, decoded. */
     /* The job that the path names. After a wait it is looked up again, as it may have gone. */
     sp_training *training;
+    bool is_saved;   /* A handler sets it if all that its reply tells of has committed already. */
     json_t *scratch; /* An object that lasts over the waits; the store's rows go here. */
     /* Set by a handler that waits for something other than the database, and times that itself. */
     bool has_own_deadline;

@@ -213,10 +213,11 @@ static void finish_batch(sp_db *db)
     }
     uv_timer_stop(&db->timer);
     db->state = IDLE;
-    if (db->epoch != 0 || db->events == NULL) {
-        db->retry_ms = sp_batch_length(&db->sent) > 0 ? FIRST_RETRY_MS : db->retry_ms;
-        db->commits++;
+    /* Only real work shows that it is well again: a full disk takes connections too. */
+    if ((db->epoch != 0 || db->events == NULL) && sp_batch_length(&db->sent) > 0) {
+        db->retry_ms = FIRST_RETRY_MS;
     }
+    db->commits++;
     sp_batch_end(&db->sent, NULL);
     schedule(db);
 }
@@ -383,6 +384,16 @@ void sp_db_script(sp_db *db, const char *statements)
 void sp_db_fence(sp_db *db, int64_t epoch)
 {
     db->epoch = epoch;
+}
+
+int64_t sp_db_mark(const sp_db *db)
+{
+    return db->commits + (db->state == BUSY) + 1;
+}
+
+bool sp_db_has_committed(const sp_db *db, int64_t mark)
+{
+    return db->commits >= mark;
 }
 
 size_t sp_db_backlog_bytes(const sp_db *db)

@@ -39,6 +39,11 @@ void sp_db_then(sp_db *db, sp_db_callback *callback, void *context);
 /* A batch waits some milliseconds for company. This sends it as soon as can be. */
 void sp_db_hurry(sp_db *db);
 
+/* A mark for all that has been queued so far, and whether that has committed. A mark means nothing
+ * once the connection has been lost. */
+int64_t sp_db_mark(const sp_db *db);
+bool sp_db_has_committed(const sp_db *db, int64_t mark);
+
 size_t sp_db_backlog_bytes(const sp_db *db);
 double sp_db_waited_s(const sp_db *db); /* For the batch that has been sent; 0 if none has. */
 int64_t sp_db_commits(const sp_db *db);
