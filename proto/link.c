@@ -174,6 +174,8 @@ static int take_welcome(sp_link *link, sp_fields *fields)
                  link->hello.name, link->hello.slots, link->hello.slots == 1 ? "" : "s");
     link->complaints[link->address] = 0;
     link->back_off_s = FIRST_BACK_OFF_S;
+    /* Workers that joined together, as after a restart, must not all beat together. */
+    link->since_heartbeat_s = sp_random_unit() * link->lease_s / 4;
     json_array_clear(link->jobs);
     enter(link, JOINED, tick_s(link));
     if (link->leaving) {
@@ -246,6 +248,7 @@ static held_task *find_task(sp_link *link, const json_t *message)
 
 static int take_ack(sp_link *link, sp_fields *fields)
 {
+    link->since_heartbeat_s = 0; /* A report and its ack do as well. */
     held_task *task = find_task(link, fields->object);
     if (task != NULL) {
         forget_reports(task, sp_json_whole_at(fields->object, "sequence"));

@@ -44,9 +44,12 @@ static void report(member *self, sp_assignment *task, sp_draft *draft, sp_task_s
     }
 }
 
+/* Intervals vary, or every stall of this one process would bring its workers more into step. */
 static void on_interval(uv_timer_t *timer)
 {
     member *self = timer->data;
+    uv_timer_start(timer, on_interval,
+                   (uint64_t)(1000 * self->interval_s * (0.5 + sp_random_unit())), 0);
     sp_assignment *task = self->tasks[0];
     if (task == NULL) {
         return;
@@ -114,7 +117,7 @@ static void run_crowd(const sp_join *join, long count, double interval_s, double
         uv_timer_init(&loop, &self->timer);
         self->timer.data = self;
         uv_timer_start(&self->timer, on_interval, (uint64_t)(1000 * interval_s * sp_random_unit()),
-                       (uint64_t)(1000 * interval_s));
+                       0);
     }
     uv_timer_t deadline;
     uv_timer_init(&loop, &deadline);
