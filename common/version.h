@@ -2,4 +2,4 @@
 #pragma once
 
 /* Raise this with any change that alters a bit of any run, or what a search breeds from them. */
-#define SP_MODEL_VERSION 1
+#define SP_MODEL_VERSION 2
