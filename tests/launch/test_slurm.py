@@ -1,65 +1,129 @@
 """`steerpool workers --slurm` against a real Slurm, in a network namespace of its own."""
 import json
 import re
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
+from cluster import Cluster
 from harness.jobs import small_job, undisturbed
-from lab import HUB, Hub, need
-
-# A requeued job is held until its credential has expired, which is 120 s unless set otherwise.
-SLURM_CONF = """
-ClusterName=test
-SlurmctldHost=hub({hub})
-SlurmUser=root
-AuthType=auth/munge
-AuthInfo=socket={folder}/munge.socket,cred_expire=5
-StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
-SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
-ProctrackType=proctrack/pgid
-TaskPlugin=task/none
-MpiDefault=none
-MailProg=/bin/true
-SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
-SchedulerParameters=batch_sched_delay=0,sched_interval=1
-SlurmdParameters=config_overrides
-NodeName=hub NodeAddr={hub} CPUs=2
-PartitionName=night Nodes=hub Default=YES
-"""
 
 
 @pytest.fixture
 def cluster(pool):
-    need("munged", "slurmctld", "slurmd", "sbatch", "ip")
-    hub = Hub(pool)
-    folder = "/run/slurm"
-    (pool.folder / "slurm.conf").write_text(SLURM_CONF.format(hub=HUB, folder=folder))
-    pool.env["SLURM_CONF"] = str(pool.folder / "slurm.conf")
-    hub.execute("sh", "-ec", f"""
-        ip link add port master lab up type veth peer name far
-        ip link set far up
-        mount -t tmpfs -o mode=755 tmpfs /run
-        mkdir -p {folder}/state {folder}/spool
-        echo '127.0.0.1 localhost\n{HUB} hub' >/run/hosts
-        mount --bind /run/hosts /etc/hosts
-        mungekey --create --keyfile {folder}/munge.key""")
-    pool.spawn(*hub.inside, "munged", "--foreground", *(
-        f"--{option}={folder}/munge.{name}" for option, name in
-        [("socket", "socket"), ("key-file", "key"), ("pid-file", "pid"), ("seed-file", "seed")]
-    )).wait_for_log("Created 2 work threads")
-    pool.spawn(*hub.inside, "slurmctld", "-D").wait_for_log("Running as primary controller")
-    pool.spawn(*hub.inside, "slurmd", "-D")
-    pool.wait_until(lambda: hub.execute("sinfo", "-h", "-o%T").stdout.strip() == "idle")
-    return hub
+    return Cluster(pool)
+
+
+def tiny_job(**fields):
+    return small_job(1, search={"strategy": "paper", "population": 2, "parents": 1, "runs": 2},
+                     validation={"runs": 2}, **fields)
+
+
+def first_run(cluster, server):
+    route = f"{server.url}/api/v1/jobs/job/individuals/1/mileage"
+    headers = f"Authorization: Bearer {server.secret('read.token')}"
+    mileage = cluster.execute("curl", "-sf", "-H", "@-", route, stdin=headers)
+    return json.loads(mileage.stdout)["runs"][0]
+
+
+def is_driving_slot(pid):
+    """A slot writes nothing until it has begun a task."""
+    with suppress(OSError):
+        return (Path(f"/proc/{pid}/comm").read_text() == "steerpool-slot\n"
+                and re.search("wchar: [1-9]", Path(f"/proc/{pid}/io").read_text()))
+
+
+class Crawl:
+    """A job whose workers are so slow, and report so seldom, that a leg is stored only when one
+    hands in its checkpoint. A worker that began the run again would hand in the same leg again."""
+
+    JOB = tiny_job(report_every_s=3600)
+    PACE = 0.01
+
+    def __init__(self, pool, cluster, *sbatch):
+        self.pool, self.cluster = pool, cluster
+        self.server = cluster.start_server(lease_s=3600)
+        self.departures = 0
+        cluster.submit(self.JOB)
+        cluster.run("workers", "up", "--slurm", 1, "--pace", self.PACE,
+                    *(f"--sbatch={option}" for option in sbatch))
+
+    def legs(self):
+        return [leg["legs"] for leg in first_run(self.cluster, self.server)["legs"]]
+
+    def wait_for_driver(self):
+        self.server.wait_for_event("worker_joined", self.departures + 1)
+        self.pool.wait_until(lambda: any(map(is_driving_slot, self.pool.survivors())))
+
+    def expect_next_leg(self, **patience):
+        self.departures += 1
+        left = self.server.wait_for_event("worker_left", self.departures, **patience)
+        assert "said that it would" in left["message"]
+        assert self.legs() == list(range(1, self.departures + 1))
+
+    def finish_elsewhere(self):
+        other = self.pool.start_worker(self.server, prefix=self.cluster.inside, pace=self.PACE)
+        self.wait_for_driver()
+        other.stop()
+        self.expect_next_leg()
+
+        self.pool.start_worker(self.server, prefix=self.cluster.inside)
+        champion = self.cluster.run_json("status", "job", "--watch")["champion"]
+        assert champion == undisturbed(self.pool, self.JOB)["champion"]
+
+    def slurm_log(self):
+        [log] = self.pool.folder.glob("xdg-state/steerpool/launch/*/slurm-*.log")
+        return log.read_text()
+
+
+def test_a_preempted_worker_hands_in_its_run_and_another_goes_on_from_there(pool, cluster):
+    crawl = Crawl(pool, cluster, "--partition=night")
+    crawl.wait_for_driver()
+    assert crawl.legs() == []
+
+    cluster.take_the_node()
+    crawl.expect_next_leg()
+    assert "DUE TO PREEMPTION" in crawl.slurm_log()
+    crawl.finish_elsewhere()
+    assert cluster.run_json("workers", "down")["slurm"] == {"cancelled": 1}  # It was requeued.
+
+
+@pytest.mark.slow
+def test_a_preempted_worker_comes_back_when_the_node_is_free(pool, cluster):
+    crawl = Crawl(pool, cluster, "--partition=night")
+    crawl.wait_for_driver()
+    urgent = cluster.take_the_node()
+    crawl.expect_next_leg()
+
+    pool.wait_until(lambda: cluster.execute("squeue", "-hj", urgent, "-o%t").stdout == "R\n")
+    cluster.execute("scancel", urgent)
+    crawl.wait_for_driver()
+    cluster.run("workers", "drain")
+    crawl.expect_next_leg()
+    crawl.finish_elsewhere()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("option, cause", [("--partition=spare", "PREEMPTION"),
+                                           ("--time=1", "TIME LIMIT")])
+def test_a_worker_that_slurm_ends_for_good_hands_in_its_run(pool, cluster, option, cause):
+    crawl = Crawl(pool, cluster, option)
+    crawl.wait_for_driver()
+    if cause == "PREEMPTION":
+        cluster.take_the_node()
+
+    crawl.expect_next_leg(timeout_s=180)  # Slurm looks at its limits every 30 s.
+    assert f"DUE TO {cause}" in crawl.slurm_log()
+    pool.wait_until(lambda: cluster.execute("squeue", "-hpnight,spare").stdout == "")
+    crawl.finish_elsewhere()
+    assert cluster.run_json("workers", "up", "--slurm", 1)["slurm"]["submitted"] == 1
+    assert cluster.run_json("workers", "down")["slurm"] == {"cancelled": 1}
 
 
 @pytest.mark.slow
 def test_a_requeue_in_mid_run_changes_nothing(pool, cluster):
-    job = small_job(1, search={"strategy": "paper", "population": 2, "parents": 1, "runs": 2},
-                    validation={"runs": 2}, report_every_s=0)
+    job = tiny_job(report_every_s=0)
     wanted = undisturbed(pool, job)["champion"]
     server = cluster.start_server()
     cluster.submit(job)
@@ -69,21 +133,15 @@ def test_a_requeue_in_mid_run_changes_nothing(pool, cluster):
     assert cluster.run_json(*up, 1)["slurm"] == {"job": None, "submitted": 0, "queued_before": 1}
     assert "with 1 slot" in server.wait_for_event("worker_joined")["message"]
 
-    def first_run():
-        headers = f"Authorization: Bearer {server.secret('read.token')}"
-        return json.loads(cluster.execute("curl", "-sf", "-H", "@-", server.url +
-                                          "/api/v1/jobs/job/individuals/1/mileage",
-                                          stdin=headers).stdout)["runs"][0]
-
-    pool.wait_until(lambda: first_run()["legs"])
+    pool.wait_until(lambda: first_run(cluster, server)["legs"])
     cluster.execute("scontrol", "requeue", f"{array}_1")
     assert "said that it would" in server.wait_for_event("worker_left")["message"]
-    handed_in = first_run()
+    handed_in = first_run(cluster, server)
     assert handed_in["totals"]["ending"] == "driving"
 
     server.wait_for_event("worker_joined", 2)
-    pool.wait_until(lambda: first_run()["totals"]["ending"] != "driving")
-    legs = first_run()["legs"]
+    pool.wait_until(lambda: first_run(cluster, server)["totals"]["ending"] != "driving")
+    legs = first_run(cluster, server)["legs"]
     assert legs[:len(handed_in["legs"])] == handed_in["legs"]
     assert [leg["legs"] for leg in legs] == list(range(1, len(legs) + 1))
 
