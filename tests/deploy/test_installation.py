@@ -1,4 +1,5 @@
 """What `cmake --install` and the packages put on a machine."""
+import os
 import re
 import shlex
 import subprocess
@@ -23,13 +24,20 @@ def test_the_installed_command_trains_the_installed_example_outside_the_checkout
     assert re.search(r'"state": ?"finished"', done.stdout)
 
 
+def test_all_may_read_what_is_installed_and_only_its_owner_may_change_it(prefix):
+    modes = {path: oct(path.stat().st_mode & 0o777) for path in prefix.rglob("*")}
+    assert {path: mode for path, mode in modes.items() if mode not in ("0o644", "0o755")} == {}
+    assert os.access(prefix / "share/steerpool/examples/external/rover.py", os.X_OK)
+
+
 def test_every_program_and_command_has_a_man_page_with_all_its_options(pool, prefix):
     commands = re.findall(r"^  ([a-z-]+) ", pool.run("--help").stdout, re.M)
     assert "train" in commands
     for words in [[name] for name in PROGRAMS] + [["steerpool", name] for name in commands]:
         said = pool.execute(prefix / "bin" / words[0], *words[1:], "--help").stdout
         shown = pool.execute("man", "--warnings", "--no-hyphenation", "--local-file",
-                             prefix / f"share/man/man1/{'-'.join(words)}.1", env={"LC_ALL": "C"})
+                             prefix / f"share/man/man1/{'-'.join(words)}.1.gz",
+                             env={"LC_ALL": "C"})
         assert shown.stderr == ""
         assert re.search(rf"NAME\s+{'-'.join(words)} +- +\w", shown.stdout)
         for option in re.findall(r"^  (--[a-z-]+)", said, re.M):
