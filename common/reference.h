@@ -3,4 +3,4 @@
 #include <stdint.h>
 
 /* The value of sp_sim_reference(). The server holds workers to it, as it has no simulation. */
-#define SP_REFERENCE_HASH UINT64_C(0x4dae586f7c3c94a5)
+#define SP_REFERENCE_HASH UINT64_C(0x122127395a0d6402)

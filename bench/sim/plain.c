@@ -196,7 +196,7 @@ static void drive(sp_plain *plain, const sp_motion *motion)
         sp_plain_steer(plain);
         float speed = plain->speed_mps;
         speed += clamp(plain->pace * plain->model.top_speed_mps - speed,
-                       -motion->braking_mps2 * SP_STEP_S, motion->acceleration_mps2[0] * SP_STEP_S);
+                       -motion->braking_mps2 * SP_STEP_S, motion->acceleration_mps2 * SP_STEP_S);
         float sharpest =
             SP_MIN(motion->grip_mps2 / (speed * speed + 1e-4F), motion->curvature_per_m);
         float swing = motion->curvature_rate_per_m_s * SP_STEP_S;

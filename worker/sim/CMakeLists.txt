@@ -3,6 +3,7 @@ pkg_check_modules(ode REQUIRED IMPORTED_TARGET ode)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(sp_sim STATIC ${sources})
 target_link_libraries(sp_sim PUBLIC sp_common PkgConfig::ode)
+sp_embed(sp_sim sp_reference_files ${CMAKE_CURRENT_SOURCE_DIR} reference.json)
 
 # kernel.c is compiled once more for each wider instruction set; simd.c picks one at run time.
 function(sp_add_kernel name flag)

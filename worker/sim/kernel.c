@@ -4,6 +4,7 @@
 #include "worker/sim/kernel.h"
 
 #include "common/inference.h"
+#include "common/memory.h"
 #include "worker/sim/wide.h"
 
 #define ROW(name) WIDE_AT(pack->name, g)
@@ -239,13 +240,29 @@ WIDE_INLINE wide_point turned(wide_point heading, wide angle)
     return (wide_point){next.x * scale, next.y * scale};
 }
 
+WIDE_INLINE wide polyline_at(const sp_knee *knees, int count, wide value)
+{
+    wide sum = wide_min(value, wide_of(knees[0].knee)) * knees[0].slope;
+#pragma GCC unroll 4
+    for (int i = 1; i < count; i++) {
+        sum += wide_min(value, wide_of(knees[i].knee)) * knees[i].slope;
+    }
+    return sum;
+}
+
+WIDE_INLINE wide unless_crawling(wide speed)
+{
+    return wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
+}
+
 WIDE_INLINE wide next_speed(const sp_model *model, const sp_pack *pack, int g)
 {
     const sp_motion *motion = &model->motion;
     wide speed = ROW(now.speed_mps);
-    wide share = wide_min(speed * (1 / model->top_speed_mps), wide_of(1));
-    const float *terms = motion->acceleration_mps2;
-    wide pull = terms[0] + share * (terms[1] + share * terms[2]);
+    wide pull = wide_of(motion->acceleration_mps2);
+    if (motion->is_twin) {
+        pull += polyline_at(motion->pull, SP_COUNT(motion->pull), speed);
+    }
     wide climb = ROW(climb_mps2);
     wide top_mps = (1 - wide_max(climb, wide_of(0)) * motion->uphill_loss) * model->top_speed_mps;
     wide wanted = (ROW(pace) * top_mps - speed) * motion->response_per_s;
@@ -256,7 +273,7 @@ WIDE_INLINE wide next_speed(const sp_model *model, const sp_pack *pack, int g)
                  climb;
     }
     speed += wide_clamp(wanted, -motion->braking_mps2 - climb, pull - climb) * SP_STEP_S;
-    return wide_select(wide_less(speed, wide_of(CRAWL_MPS)), wide_of(0), speed);
+    return unless_crawling(speed);
 }
 
 /* By the third Pade approximant of the tangent of the wheels' angle. */
@@ -279,6 +296,17 @@ WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int 
     return wide_clamp(wanted, curvature - swing, curvature + swing);
 }
 
+/* What is left of a twin's next speed. Of its energy, the share that swings the hull round grows
+ * with the curvature, and comes back as it straightens. */
+WIDE_INLINE wide after_swinging(const sp_motion *motion, const sp_pack *pack, int g, wide speed,
+                                wide curvature)
+{
+    wide before = ROW(now.speed_mps);
+    wide had = ROW(now.curvature) * ROW(now.curvature) * (motion->swing_m2 / 2);
+    wide has = curvature * curvature * (motion->swing_m2 / 2);
+    return before + (speed - before - before * (has - had)) / (1 + has + had);
+}
+
 WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
 {
     const sp_motion *motion = &model->motion;
@@ -291,7 +319,16 @@ WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
     wide angle = wide_clamp(curvature, -sharpest, sharpest) * step_m;
     angle = wide_clamp(angle, wide_of(-0.5F), wide_of(0.5F));
     wide_point heading = turned(heading_of(pack, g), angle);
-    wide_point moved = out_of_frame(heading, (wide_point){step_m, angle * motion->pivot_m});
+    wide pivot_m = wide_of(motion->pivot_m);
+    if (motion->is_twin) {
+        wide yaw_rad_s = angle * SP_STEPS_PER_S;
+        wide slide_m =
+            polyline_at(motion->slide, SP_COUNT(motion->slide), wide_abs(yaw_rad_s) * speed);
+        wide scrubbed_mps = slide_m * yaw_rad_s * angle;
+        pivot_m -= slide_m;
+        speed = unless_crawling(after_swinging(motion, pack, g, speed, curvature) - scrubbed_mps);
+    }
+    wide_point moved = out_of_frame(heading, (wide_point){step_m, angle * pivot_m});
     ROW(last_x) = ROW(now.x);
     ROW(last_y) = ROW(now.y);
     ROW(last_heading_x) = ROW(now.heading_x);

@@ -87,7 +87,7 @@ void sp_model_init(sp_model *model, const sp_job *job, const sp_course *course)
 sp_motion sp_motion_of_limits(const sp_limits *limits)
 {
     return (sp_motion){
-        .acceleration_mps2 = {(float)limits->acceleration_mps2},
+        .acceleration_mps2 = (float)limits->acceleration_mps2,
         .braking_mps2 = (float)limits->braking_mps2,
         .curvature_per_m = (float)limits->curvature_per_m,
         .curvature_rate_per_m_s = (float)limits->curvature_rate_per_m_s,

@@ -20,9 +20,18 @@ typedef struct sp_model_table {
     bool needs_obstacle;
 } sp_model_table;
 
+/* A polyline is a sum of these. Each rises from 0 by `slope` up to `knee`, and is level beyond. */
+typedef struct sp_knee {
+    float knee, slope;
+} sp_knee;
+
+enum {
+    SP_SPEED_BANDS = 5
+};
+
 /* How a kinematic vehicle moves. */
 typedef struct sp_motion {
-    float acceleration_mps2[3]; /* The terms of a polynomial in the share of the top speed. */
+    float acceleration_mps2; /* From rest. */
     float braking_mps2;
     float curvature_per_m, curvature_rate_per_m_s;
     float grip_mps2;
@@ -34,6 +43,12 @@ typedef struct sp_motion {
     float steer_limit_rad;  /* Of the wheels; 0 if steering sets the curvature in proportion. */
     float steer_gain_per_m; /* Curvature for each share of full steer, about straight ahead. */
     float contact_friction; /* Against obstacles. */
+
+    /* The rest holds for the twin of a mechanical vehicle alone. */
+    bool is_twin;
+    sp_knee pull[SP_SPEED_BANDS - 1]; /* What it gains in acceleration, by its speed. */
+    sp_knee slide[2]; /* How far sliding moves the pivot forward, by its sideways acceleration. */
+    float swing_m2;   /* See sp_build. */
 } sp_motion;
 
 typedef struct sp_model {

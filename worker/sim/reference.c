@@ -1,37 +1,25 @@
-/* reference.c: a few short runs whose bits tell whether two builds simulate alike. */
-#include <string.h>
+/* reference.c: a few short runs whose bits tell whether two builds simulate alike.
+ *
+ * The jobs of reference.json are cramped and their rules reckless, so that moments suffice for all
+ * that a run can do. Every worker drives them as it starts. Steps on ODE are what costs, and most
+ * of those are test drives, which a low top speed keeps short. */
+#include <stdlib.h>
 
+#include "common/embedded.h"
 #include "common/memory.h"
 #include "common/random.h"
 #include "worker/sim/sim.h"
 
-enum {
-    MAX_RUNS = 16
-};
+extern const sp_embedded sp_reference_files[];
 
-/* The course is crowded and the rules are reckless, so that even a short run senses, swerves,
- * collides and arrives. */
-#define TRIAL(vehicle, physics, run_s)                                                             \
-    "{\"name\": \"reference\", \"vehicle\": " vehicle ", \"physics\": \"" physics "\", "           \
-    "\"start\": \"234345456555555555110100000555555555\", \"course\": {\"size_m\": [60, 60], "     \
-    "\"run_s\": " run_s ", \"waypoint_spacing_m\": [10, 20], \"clearance_m\": 0.5, "               \
-    "\"top_speed_kmh\": 15, \"scatter\": {\"discs\": 30, \"walls\": 3}}}"
-
-static const struct {
-    const char *job;
-    size_t runs;
-} trials[] = {
-    {TRIAL("\"disc\"", "kinematic", "20"), MAX_RUNS},
-    {TRIAL("{\"steering\": {\"full_steer_s\": 2}}", "ode", "2"), 2},
-};
-
-static int hash_runs(const sp_job *job, size_t count, uint64_t *hash, sp_error *err)
+static int hash_runs(const sp_job *job, uint64_t *hash, sp_error *err)
 {
     sp_sim *sim;
     if (sp_sim_open(job, job->physics, &sim, err) < 0) {
         return err->code;
     }
-    sp_mileage totals[MAX_RUNS];
+    size_t count = (size_t)job->stop.runs;
+    sp_mileage *totals = sp_alloc(count, sizeof *totals);
     int status = sp_sim_drive_series(sim, &job->start, 1, count, totals, err);
     sim->close(sim);
 
@@ -41,22 +29,34 @@ static int hash_runs(const sp_job *job, size_t count, uint64_t *hash, sp_error *
     }
     *hash = sp_hash(*hash, packed.data, packed.size);
     sp_buffer_free(&packed);
+    free(totals);
     return status;
+}
+
+int sp_sim_hash_runs(json_t *given, uint64_t *hash, sp_error *err)
+{
+    sp_job *job;
+    int status = sp_job_read(given, &job, err);
+    if (status == 0) {
+        status = hash_runs(job, hash, err);
+    }
+    sp_job_free(job);
+    return status;
+}
+
+json_t *sp_sim_reference_jobs(void)
+{
+    return sp_must(json_loads(sp_reference_files[0].data, 0, NULL));
 }
 
 int sp_sim_reference(uint64_t *hash, sp_error *err)
 {
+    json_t *jobs = sp_sim_reference_jobs();
     *hash = 0;
     int status = 0;
-    for (size_t i = 0; i < SP_COUNT(trials) && status == 0; i++) {
-        json_t *given = sp_must(json_loads(trials[i].job, 0, NULL));
-        sp_job *job;
-        status = sp_job_read(given, &job, err);
-        if (status == 0) {
-            status = hash_runs(job, trials[i].runs, hash, err);
-        }
-        sp_job_free(job);
-        json_decref(given);
+    for (size_t i = 0; i < json_array_size(jobs) && status == 0; i++) {
+        status = sp_sim_hash_runs(json_array_get(jobs, i), hash, err);
     }
+    json_decref(jobs);
     return status;
 }

@@ -58,8 +58,14 @@ int sp_sim_open(const sp_job *job, sp_physics physics, sp_sim **sim, sp_error *e
 int sp_sim_drive_series(sp_sim *sim, const sp_chromosome *rules, uint64_t first_seed, size_t count,
                         sp_mileage *totals, sp_error *err);
 
-/* A hash of a few short runs under each physics. Builds that agree on it can share a job. */
+/* A hash of short runs that use every part of the simulation. Builds that agree on it can share a
+ * job. */
 int sp_sim_reference(uint64_t *hash, sp_error *err);
+
+/* Its parts: an array of jobs, which the caller owns, and the step that adds one of them to the
+ * hash, by driving its start stop.runs times. */
+json_t *sp_sim_reference_jobs(void);
+int sp_sim_hash_runs(json_t *given, uint64_t *hash, sp_error *err);
 
 /* Names the instructions that simulations use here: "scalar", "avx2" or "avx512". Fails, as
  * sp_sim_open does, if STEERPOOL_SIMD asks for something unknown or that this CPU lacks. */

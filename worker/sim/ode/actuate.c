@@ -146,6 +146,11 @@ void sp_rig_actuate(sp_rig *rig)
     }
 }
 
+double sp_rig_sharpest(const sp_rig *rig, double speed_mps)
+{
+    return GRIP_USED * rig->build.grip_mps2 / (speed_mps * speed_mps + 1e-4);
+}
+
 sp_controls sp_rig_controls_for(const sp_rig *rig, double speed_mps, double curvature)
 {
     const sp_build *build = &rig->build;
@@ -157,7 +162,7 @@ sp_controls sp_rig_controls_for(const sp_rig *rig, double speed_mps, double curv
     driven wheels = driven_wheels(rig);
     double pull_n =
         sp_drive_torque_nm(&rig->vehicle->drivetrain, rig->gear, wheels.rad_s) / wheels.radius_m;
-    double sharpest = GRIP_USED * build->grip_mps2 / (now_mps * now_mps + 1e-4);
+    double sharpest = sp_rig_sharpest(rig, now_mps);
     return (sp_controls){
         .throttle = pull_n > 0 ? sp_clamp(force_n / pull_n, 0, 1) : 0,
         .brake = build->brake_force_n > 0 ? sp_clamp(-force_n / build->brake_force_n, 0, 1) : 0,

@@ -53,6 +53,14 @@ static double tipping_mps2(const sp_chassis *chassis)
     return SP_GRAVITY_MPS2 * half_track_m / height_m / (1 + 2 * lean);
 }
 
+/* The first hull's moment of inertia about the upright through its pivot. */
+static double yaw_kg_m2(const sp_chassis *chassis, double pivot_m)
+{
+    const double *size_m = chassis->mass_size_m;
+    double own_m2 = (size_m[0] * size_m[0] + size_m[1] * size_m[1]) / 12;
+    return chassis->mass_kg * (own_m2 + pivot_m * pivot_m);
+}
+
 sp_build sp_build_of(const sp_vehicle *vehicle)
 {
     const sp_chassis *first = &vehicle->chassis[0];
@@ -80,6 +88,7 @@ sp_build sp_build_of(const sp_vehicle *vehicle)
         build.grip_mps2 = 0.7 * tipping_mps2(first); /* It swings past its lean as a turn begins. */
     }
     build.wheelbase_m = shares > 0 ? lever / shares : 0;
+    build.swing_m2 = yaw_kg_m2(first, build.pivot_m) / build.mass_kg;
     return build;
 }
 

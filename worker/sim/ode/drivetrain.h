@@ -12,6 +12,7 @@ typedef struct sp_build {
     double grip_mps2;   /* The most that it can take sideways, without sliding or tipping. */
     double pivot_m;     /* How far behind the hull's middle it does not move sideways in a turn. */
     double wheelbase_m; /* From there to a fully steered wheel. Not above 0 if it cannot steer. */
+    double swing_m2;    /* Its energy on a curvature k is 1 + swing_m2 k k times that on none. */
     double behind_m;    /* From the hull's middle to the end of the last trailer, in line. */
     double width_m;     /* Of the widest hull. */
 } sp_build;

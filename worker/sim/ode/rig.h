@@ -72,6 +72,9 @@ static inline double sp_rig_speed_mps(const sp_rig *rig)
 /* Applies the controls, the anti-sway bars and the resistance for one substep. */
 void sp_rig_actuate(sp_rig *rig);
 
+/* The greatest curvature that the driver steers at a speed. */
+double sp_rig_sharpest(const sp_rig *rig, double speed_mps);
+
 /* The driver: the controls that bring the vehicle to a speed and a curvature. */
 #define SP_DRIVER_RESPONSE_PER_S 10
 

@@ -38,6 +38,19 @@ static double outer_diameter_m(const sp_hull *hull)
     return 2 * fastest_mps / SP_MAX(fabs(dBodyGetAngularVel(hull->body)[2]), 1e-9);
 }
 
+/* At the hubs, since the hull sways above them. */
+static double pivot_m(const sp_hull *hull)
+{
+    sp_frame frame = sp_frame_of(hull->body);
+    double yaw_rad_s = SP_MAX(dBodyGetAngularVel(hull->body)[2], 1e-9);
+    double sum_m = 0;
+    for (int i = 0; i < hull->chassis->wheel_count; i++) {
+        sp_vector velocity = sp_vector_of(dBodyGetLinearVel(hull->wheels[i].body));
+        sum_m += sp_vector_dot(velocity, frame.left) / yaw_rad_s - hull->chassis->wheels[i].at_m[0];
+    }
+    return sum_m / hull->chassis->wheel_count;
+}
+
 static int step(sp_world *world, sp_outcome *outcome, sp_error *err)
 {
     if (!sp_world_step(world)) {
@@ -51,6 +64,7 @@ static int step(sp_world *world, sp_outcome *outcome, sp_error *err)
     outcome->fastest_mps = SP_MAX(outcome->fastest_mps, fabs(speed_mps));
     outcome->outer_diameter_m = outer_diameter_m(&world->rigs[0].hulls[0]);
     outcome->curvature = dBodyGetAngularVel(hull)[2] / SP_MAX(speed_mps, STANDING_MPS);
+    outcome->pivot_m = pivot_m(&world->rigs[0].hulls[0]);
     outcome->uprightness = SP_MIN(outcome->uprightness, sp_frame_of(hull).up.z);
     outcome->scrapes = scrapes(&world->rigs[0]);
     return 0;

@@ -14,6 +14,7 @@ typedef struct sp_outcome {
     double fastest_mps;      /* Either way. */
     double outer_diameter_m; /* Of the circle that its outermost wheel is on at the end. */
     double curvature;        /* Of the path, at the end. */
+    double pivot_m;          /* How far behind the hull's middle a left turn pivots, at the end. */
     bool scrapes;            /* A hull is on the ground at the end. */
     double uprightness;      /* The least that the cosine of its tilt has been. */
 } sp_outcome;
