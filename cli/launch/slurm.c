@@ -15,6 +15,7 @@
 #include "os/file.h"
 
 #define JOIN_FILE "slurm.join"
+#define ONLY_PRINTED_FILE "slurm.printed" /* Is there until `up` itself submits a job. */
 #define IDLE_EXIT_S "300"
 #define CANCEL_PATIENCE_S 60.0
 
@@ -36,6 +37,11 @@ static flag user_flag(void)
     return user;
 }
 
+static sp_path file_of(const sp_launch *launch, const char *name)
+{
+    return sp_path_in(launch->ledger.folder.text, name);
+}
+
 bool sp_slurm_is_used(const sp_ledger *ledger)
 {
     return access(sp_path_in(ledger->folder.text, JOIN_FILE).text, F_OK) == 0;
@@ -54,6 +60,20 @@ static int count_tasks(const sp_launch *launch, long *count, sp_error *err)
         *count += lines.data[i] == '\n';
     }
     sp_buffer_free(&lines);
+    return status;
+}
+
+/* A script is often printed on a machine that has no Slurm, which is then no failure. */
+static int count_tasks_if_able(const sp_launch *launch, long *count, sp_error *err)
+{
+    int status = count_tasks(launch, count, err);
+    if (status < 0 && sp_interrupted() == 0 &&
+        access(file_of(launch, ONLY_PRINTED_FILE).text, F_OK) == 0) {
+        fprintf(stderr, "If the printed script was submitted, see to its job there: %s\n",
+                err->message);
+        *count = 0;
+        return 0;
+    }
     return status;
 }
 
@@ -98,7 +118,7 @@ static void add_command(const sp_launch *launch, sp_buffer *script)
                    "\"$files/" SP_BUNDLE_WORKER "\" \\\n"
                    "    --name \"slurm-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID\" \\\n"
                    "    --join-file ");
-    sp_add_shell_word(script, sp_path_in(launch->ledger.folder.text, JOIN_FILE).text);
+    sp_add_shell_word(script, file_of(launch, JOIN_FILE).text);
     if (sp_option_text(launch->options, "idle-exit-s") == NULL) {
         sp_buffer_puts(script, " --idle-exit-s " IDLE_EXIT_S);
     }
@@ -116,14 +136,17 @@ static int prepare(const sp_launch *launch, long count, sp_buffer *script, sp_er
     add_command(launch, script);
     sp_buffer join = {0};
     sp_join_format(&launch->coordinator.afar, &join);
-    int status = sp_file_replace(sp_path_in(launch->ledger.folder.text, JOIN_FILE).text, join.data,
-                                 join.size, 0600, err);
+    int status = sp_file_replace(file_of(launch, JOIN_FILE).text, join.data, join.size, 0600, err);
     sp_buffer_free(&join);
     return status;
 }
 
 static int print_script(sp_launch *launch, long count, sp_error *err)
 {
+    if (!sp_slurm_is_used(&launch->ledger) &&
+        sp_file_replace(file_of(launch, ONLY_PRINTED_FILE).text, "", 0, 0600, err) < 0) {
+        return err->code;
+    }
     sp_buffer script = {0};
     int status = prepare(launch, count, &script, err);
     if (status == 0 && launch->report != NULL) {
@@ -144,6 +167,7 @@ static int submit(const sp_launch *launch, long count, long *job, sp_error *err)
     sp_buffer answer = {0};
     int status = prepare(launch, count, &script, err);
     if (status == 0) {
+        unlink(file_of(launch, ONLY_PRINTED_FILE).text);
         status = sp_process_run((const char *const[]){"sbatch", "--parsable", NULL}, &script,
                                 &answer, err);
     }
@@ -192,9 +216,9 @@ int sp_slurm_cancel(sp_launch *launch, sp_error *err)
     flag name = name_flag(launch);
     flag user = user_flag();
     long queued;
-    if (count_tasks(launch, &queued, err) < 0 ||
-        sp_process_run((const char *const[]){"scancel", name.text, user.text, NULL}, NULL, NULL,
-                       err) < 0) {
+    const char *const scancel[] = {"scancel", name.text, user.text, NULL};
+    if (count_tasks_if_able(launch, &queued, err) < 0 ||
+        (queued > 0 && sp_process_run(scancel, NULL, NULL, err) < 0)) {
         return err->code;
     }
     double deadline_s = sp_clock_s() + CANCEL_PATIENCE_S;
@@ -208,7 +232,7 @@ int sp_slurm_cancel(sp_launch *launch, sp_error *err)
         }
     }
     if (launch->action == SP_ACTION_DOWN) {
-        unlink(sp_path_in(launch->ledger.folder.text, JOIN_FILE).text);
+        unlink(file_of(launch, JOIN_FILE).text);
     }
     if (launch->report != NULL) {
         sp_json_set(launch->report, "slurm",
@@ -222,7 +246,7 @@ int sp_slurm_cancel(sp_launch *launch, sp_error *err)
 int sp_slurm_list(sp_launch *launch, sp_error *err)
 {
     long queued;
-    if (count_tasks(launch, &queued, err) < 0) {
+    if (count_tasks_if_able(launch, &queued, err) < 0) {
         return err->code;
     }
     if (launch->report != NULL) {

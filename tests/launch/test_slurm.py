@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cluster import Cluster
+from cluster import FOLDER, Cluster
 from harness.jobs import small_job, undisturbed
 
 
@@ -81,12 +81,25 @@ def test_a_preempted_worker_hands_in_its_run_and_another_goes_on_from_there(pool
     crawl = Crawl(pool, cluster, "--partition=night")
     crawl.wait_for_driver()
     assert crawl.legs() == []
+    for token in ("admin.token", "worker.token"):  # Both were in the environment of `up`.
+        cluster.execute("grep", "-rqFf-", f"{FOLDER}/state", stdin=crawl.server.secret(token),
+                        status=1)
 
     cluster.take_the_node()
     crawl.expect_next_leg()
     assert "DUE TO PREEMPTION" in crawl.slurm_log()
     crawl.finish_elsewhere()
+
+    cluster.run("workers", "up", "--slurm", 1, "--print-script")
+    pool.run("workers", "down", env={"PATH": str(pool.folder)}, status=1)  # Slurm is out of reach.
     assert cluster.run_json("workers", "down")["slurm"] == {"cancelled": 1}  # It was requeued.
+
+
+def test_a_script_printed_for_another_machine_does_not_keep_down_from_ending(pool):
+    pool.env["STEERPOOL_JOIN"] = "127.0.0.1:1"
+    pool.run("workers", "up", "--slurm", 2, "--print-script")
+    assert "cannot run squeue" in pool.run("workers", "down", env={"PATH": str(pool.folder)}).stderr
+    assert not list(pool.folder.glob("xdg-state/steerpool/launch/*"))
 
 
 @pytest.mark.slow
@@ -118,6 +131,26 @@ def test_a_worker_that_slurm_ends_for_good_hands_in_its_run(pool, cluster, optio
     pool.wait_until(lambda: cluster.execute("squeue", "-hpnight,spare").stdout == "")
     crawl.finish_elsewhere()
     assert cluster.run_json("workers", "up", "--slurm", 1)["slurm"]["submitted"] == 1
+    assert cluster.run_json("workers", "down")["slurm"] == {"cancelled": 1}
+
+
+@pytest.mark.slow
+def test_a_suspended_worker_holds_no_job_up_and_joins_again(pool, cluster):
+    job = tiny_job(report_every_s=0)
+    server = cluster.start_server(lease_s=6)
+    cluster.submit(job)
+    array = cluster.run_json("workers", "up", "--slurm", 1, "--pace", 20)["slurm"]["job"]
+    server.wait_for_event("worker_joined")
+    pool.wait_until(lambda: first_run(cluster, server)["legs"])
+
+    cluster.execute("scontrol", "suspend", f"{array}_1")
+    server.wait_for_event("worker_left")
+    pool.start_worker(server, prefix=cluster.inside)
+    champion = cluster.run_json("status", "job", "--watch")["champion"]
+    assert champion == undisturbed(pool, job)["champion"]
+
+    cluster.execute("scontrol", "resume", f"{array}_1")
+    pool.wait_until(lambda: f"slurm-{array}_1" in cluster.workers())
     assert cluster.run_json("workers", "down")["slurm"] == {"cancelled": 1}
 
 
