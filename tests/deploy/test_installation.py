@@ -31,7 +31,7 @@ def test_all_may_read_what_is_installed_and_only_its_owner_may_change_it(prefix)
 
 
 def test_every_program_and_command_has_a_man_page_with_all_its_options(pool, prefix):
-    commands = re.findall(r"^  ([a-z-]+) ", pool.run("--help").stdout, re.M)
+    commands = dict(re.findall(r"^  ([a-z][a-z-]*) +(.*)", pool.run("--help").stdout, re.M))
     assert "train" in commands
     for words in [[name] for name in PROGRAMS] + [["steerpool", name] for name in commands]:
         said = pool.execute(prefix / "bin" / words[0], *words[1:], "--help").stdout
@@ -40,6 +40,7 @@ def test_every_program_and_command_has_a_man_page_with_all_its_options(pool, pre
                              env={"LC_ALL": "C"})
         assert shown.stderr == ""
         assert re.search(rf"NAME\s+{'-'.join(words)} +- +\w", shown.stdout)
+        assert commands.get(words[-1], "") in " ".join(shown.stdout.split("SYNOPSIS")[0].split())
         for option in re.findall(r"^  (--[a-z-]+)", said, re.M):
             assert option in shown.stdout
 
