@@ -3,4 +3,4 @@
 #include <stdint.h>
 
 /* The value of sp_sim_reference(). The server holds workers to it, as it has no simulation. */
-#define SP_REFERENCE_HASH UINT64_C(0x122127395a0d6402)
+#define SP_REFERENCE_HASH UINT64_C(0xd01f659dbc6d5a71)

@@ -284,7 +284,8 @@ WIDE_INLINE wide curvature_of_steer(const sp_motion *motion, wide steer)
 }
 
 /* A driver steers no more sharply than the grip allows; a controller at the wheel may try to. */
-WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int g, wide sharpest)
+WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int g, wide speed,
+                                wide sharpest)
 {
     const sp_motion *motion = &model->motion;
     wide curvature = ROW(now.curvature);
@@ -293,6 +294,9 @@ WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int 
                       : wide_clamp(ROW(turn) * (float)SP_CURVATURE_PER_TURN, -sharpest, sharpest);
     wide tangent = curvature * motion->wheelbase_m;
     wide swing = (1 + tangent * tangent) * (motion->curvature_rate_per_m_s * SP_STEP_S);
+    if (motion->yaw_rad_s2 > 0) {
+        swing = wide_min(swing, (motion->yaw_rad_s2 * SP_STEP_S) / (speed + CRAWL_MPS));
+    }
     return wide_clamp(wanted, curvature - swing, curvature + swing);
 }
 
@@ -313,7 +317,7 @@ WIDE_INLINE wide_mask move_group(const sp_model *model, sp_pack *pack, int g)
     wide speed = next_speed(model, pack, g);
     wide sharpest =
         wide_min(motion->grip_mps2 / (speed * speed + CRAWL_MPS), wide_of(motion->curvature_per_m));
-    wide curvature = next_curvature(model, pack, g, sharpest);
+    wide curvature = next_curvature(model, pack, g, speed, sharpest);
 
     wide step_m = speed * SP_STEP_S;
     wide angle = wide_clamp(curvature, -sharpest, sharpest) * step_m;

@@ -48,6 +48,7 @@ typedef struct sp_motion {
     bool is_twin;
     sp_knee pull[SP_SPEED_BANDS - 1]; /* What it gains in acceleration, by its speed. */
     sp_knee slide[2]; /* How far sliding moves the pivot forward, by its sideways acceleration. */
+    float yaw_rad_s2; /* How quickly tracks can begin or cease to turn it; 0 for wheels. */
     float swing_m2;   /* See sp_build. */
 } sp_motion;
 

@@ -29,6 +29,15 @@ static void in_a_hard_turn_tracks_slide_about_their_front_axle_and_tyres_hold(vo
     assert_between(slide_m(&jeep), 0, 0.1);
 }
 
+static void tracks_with_less_torque_between_them_are_slower_to_turn(void **state)
+{
+    (void)state;
+    sp_motion strong = motion_of("'vehicle': 'tracked'", 30);
+    sp_motion weak =
+        motion_of("'vehicle': {'base': 'tracked', 'steering': {'torque_nm': 7000}}", 30);
+    assert_between(weak.yaw_rad_s2, 0.02, 0.7 * strong.yaw_rad_s2);
+}
+
 static void the_speed_that_a_tight_turn_costs_is_not_taken_for_a_lack_of_grip(void **state)
 {
     (void)state;
@@ -63,6 +72,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_a_hard_turn_tracks_slide_about_their_front_axle_and_tyres_hold),
+        cmocka_unit_test(tracks_with_less_torque_between_them_are_slower_to_turn),
         cmocka_unit_test(the_speed_that_a_tight_turn_costs_is_not_taken_for_a_lack_of_grip),
         cmocka_unit_test(a_twin_keeps_pace_with_its_vehicle_through_turns),
     };

@@ -99,6 +99,7 @@ static void a_vehicle_that_cannot_drive_is_told_why(void **state)
         {"{'suspension': {'spring_n_per_m': 1000}}", "drags on the ground"},
         {"{'motor': {'torque_curve': [{'rpm': 0, 'nm': 0}, {'rpm': 4000, 'nm': 0.1}]}}",
          "hardly moves"},
+        {"{'base': 'tracked', 'steering': {'torque_nm': 3000}}", "it does not turn"},
         {"{'brakes': {'force_n': 0}}", "vehicle.brakes: it could never stop"},
         {"{'tyres': {'mass_kg': 0.001}, 'motor': {'torque_curve': [{'rpm': 0, 'nm': 1e6}, {'rpm': "
          "4000, 'nm': 1e6}]}}",

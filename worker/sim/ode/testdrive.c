@@ -99,6 +99,19 @@ int sp_test_brake(sp_world *world, double speed_mps, double max_s, sp_outcome *o
     return status;
 }
 
+int sp_test_swerve(sp_world *world, double speed_mps, double curvature, double max_s,
+                   sp_outcome *outcome, sp_error *err)
+{
+    sp_rig *rig = line_up(world, speed_mps, outcome);
+    rig->controls = sp_rig_controls_for(rig, speed_mps, curvature);
+    rig->steer = rig->controls.steer;
+    int status = 0;
+    while (status == 0 && outcome->curvature < 0.8 * curvature && outcome->time_s < max_s) {
+        status = step(world, outcome, err);
+    }
+    return status;
+}
+
 int sp_test_turn(sp_world *world, double speed_mps, double curvature, double time_s,
                  sp_outcome *outcome, sp_error *err)
 {

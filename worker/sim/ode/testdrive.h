@@ -28,6 +28,10 @@ int sp_test_speed_up(sp_world *world, double from_mps, double speed_mps, double 
 int sp_test_brake(sp_world *world, double speed_mps, double max_s, sp_outcome *outcome,
                   sp_error *err);
 
+/* The steering is thrown over at once, until the path has most of a curvature or the time is up. */
+int sp_test_swerve(sp_world *world, double speed_mps, double curvature, double max_s,
+                   sp_outcome *outcome, sp_error *err);
+
 /* The driver holds a speed and a curvature, with the steering set from the start. */
 int sp_test_turn(sp_world *world, double speed_mps, double curvature, double time_s,
                  sp_outcome *outcome, sp_error *err);

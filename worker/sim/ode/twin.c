@@ -81,7 +81,7 @@ static int measure_turns(sp_world *world, double top_speed_mps, sp_motion *motio
         sp_test_turn(world, top_speed_mps, sharpest / 2, BEND_S, &gentle, err) < 0) {
         return err->code;
     }
-    if (hard.curvature <= 0 && hard.uprightness > 0.7) {
+    if (hard.curvature < 0.02 * sharpest && hard.uprightness > 0.7) {
         return sp_fail(err, SP_EINPUT, "it does not turn; give its steering more torque_nm");
     }
     /* Speed that the turn has cost is not grip that it lacks. */
@@ -91,6 +91,18 @@ static int measure_turns(sp_world *world, double top_speed_mps, sp_motion *motio
                                {grip_mps2, slide_m(rig, &hard)}};
     motion->grip_mps2 = grip_mps2;
     fit_polyline(slides, SP_COUNT(slides), motion->slide);
+    return 0;
+}
+
+/* Tracks take up their speeds at once, and then have to drag the hull round. */
+static int measure_yaw(sp_world *world, double top_speed_mps, sp_motion *motion, sp_error *err)
+{
+    double sharpest = motion->grip_mps2 / (top_speed_mps * top_speed_mps);
+    sp_outcome end;
+    if (sp_test_swerve(world, top_speed_mps, sharpest, BEND_S, &end, err) < 0) {
+        return err->code;
+    }
+    motion->yaw_rad_s2 = (float)SP_MAX(end.curvature * end.speed_mps / end.time_s, 0.01);
     return 0;
 }
 
@@ -131,7 +143,8 @@ static int measure(sp_world *world, double top_speed_mps, sp_motion *motion, sp_
     if (sp_test_speed_up(world, 0, top_speed_mps, 2, &launch, err) < 0 ||
         check_launch(&launch, top_speed_mps, err) < 0 ||
         sp_test_brake(world, top_speed_mps, 1, &stop, err) < 0 ||
-        measure_turns(world, top_speed_mps, motion, err) < 0) {
+        measure_turns(world, top_speed_mps, motion, err) < 0 ||
+        (rig->vehicle->steering.skids && measure_yaw(world, top_speed_mps, motion, err) < 0)) {
         return err->code;
     }
     motion->braking_mps2 = (float)((top_speed_mps - stop.speed_mps) / stop.time_s);
