@@ -297,6 +297,9 @@ WIDE_INLINE wide next_curvature(const sp_model *model, const sp_pack *pack, int 
     if (motion->yaw_rad_s2 > 0) {
         swing = wide_min(swing, (motion->yaw_rad_s2 * SP_STEP_S) / (speed + CRAWL_MPS));
     }
+    if (motion->jerk_mps3 > 0 && !model->works_controls) {
+        swing = wide_min(swing, (motion->jerk_mps3 * SP_STEP_S) / (speed * speed + CRAWL_MPS));
+    }
     return wide_clamp(wanted, curvature - swing, curvature + swing);
 }
 

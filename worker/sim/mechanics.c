@@ -29,7 +29,7 @@ static sp_controls controls_of(const sp_model *model, const sp_car *car, const s
     sp_command command = sp_model_command(model, car->pack, car->lane);
     if (!model->works_controls) {
         return sp_rig_controls_for(rig, command.speed * model->top_speed_mps,
-                                   command.turn * SP_CURVATURE_PER_TURN);
+                                   sp_rig_ease(rig, command.turn * SP_CURVATURE_PER_TURN));
     }
     /* A governor keeps the motor from driving it past the course's top speed. */
     double governed = sp_rig_controls_for(rig, model->top_speed_mps, 0).throttle;

@@ -49,6 +49,7 @@ typedef struct sp_motion {
     sp_knee pull[SP_SPEED_BANDS - 1]; /* What it gains in acceleration, by its speed. */
     sp_knee slide[2]; /* How far sliding moves the pivot forward, by its sideways acceleration. */
     float yaw_rad_s2; /* How quickly tracks can begin or cease to turn it; 0 for wheels. */
+    float jerk_mps3;  /* See sp_build. */
     float swing_m2;   /* See sp_build. */
 } sp_motion;
 

@@ -68,6 +68,20 @@ static void a_twin_keeps_pace_with_its_vehicle_through_turns(void **state)
     assert_within_a_tenth(pace_of_twin(QUICK_BUS, "'top_speed_kmh': 10"), 1);
 }
 
+/* The twin cannot fall over, so a search on it would never learn to avoid that. */
+static void rules_that_weave_do_not_rock_the_bus_over(void **state)
+{
+    (void)state;
+    sp_job *job = job_of(QUICK_BUS ", 'course': {'scatter': null}");
+    sp_mileage *runs = drive(job, "666666666555555555000000000555555555", 6);
+    for (int i = 0; i < 6; i++) {
+        assert_int_equal(runs[i].ending, SP_TIME_UP);
+        assert_between(runs[i].distance_m, 350, 450);
+    }
+    free(runs);
+    sp_job_free(job);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -75,6 +89,7 @@ int main(void)
         cmocka_unit_test(tracks_with_less_torque_between_them_are_slower_to_turn),
         cmocka_unit_test(the_speed_that_a_tight_turn_costs_is_not_taken_for_a_lack_of_grip),
         cmocka_unit_test(a_twin_keeps_pace_with_its_vehicle_through_turns),
+        cmocka_unit_test(rules_that_weave_do_not_rock_the_bus_over),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -151,6 +151,17 @@ double sp_rig_sharpest(const sp_rig *rig, double speed_mps)
     return GRIP_USED * rig->build.grip_mps2 / (speed_mps * speed_mps + 1e-4);
 }
 
+double sp_rig_ease(const sp_rig *rig, double curvature)
+{
+    if (rig->build.jerk_mps3 == 0) {
+        return curvature;
+    }
+    double speed_mps = sp_rig_speed_mps(rig);
+    double now = sp_curvature_of_steer(rig->vehicle, &rig->build, rig->steer);
+    double swing = rig->build.jerk_mps3 / SP_STEPS_PER_S / (speed_mps * speed_mps + 1e-4);
+    return sp_clamp(curvature, now - swing, now + swing);
+}
+
 sp_controls sp_rig_controls_for(const sp_rig *rig, double speed_mps, double curvature)
 {
     const sp_build *build = &rig->build;

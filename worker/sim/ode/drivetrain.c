@@ -5,6 +5,8 @@
 #include "worker/sim/geometry.h"
 
 #define AIR_KG_PER_M3 1.2
+#define RIGID 1e9 /* The spring and the damper of a mount that has none. */
+#define LEAST_DECAY_PER_S 0.25
 #define RPM_PER_RAD_S (30 / SP_PI)
 
 /* Where along the hull a wheel would need no steering: among those that have none, or else where
@@ -34,23 +36,47 @@ static double unsteered_x(const sp_chassis *chassis)
     return spread > 1e-9 ? mean_x - mean_steer * together / spread : mean_x;
 }
 
+/* How a hull stands on its wheels, as seen from ahead. */
+typedef struct stance {
+    double half_track_m, height_m;
+    double upright_nm_per_rad, damping_nms_per_rad; /* Against a lean. */
+} stance;
+
+static stance stance_of(const sp_chassis *chassis)
+{
+    stance s = {.height_m = 0.01, .upright_nm_per_rad = 1};
+    for (const sp_wheel *wheel = chassis->wheels; wheel < chassis->wheels + chassis->wheel_count;
+         wheel++) {
+        bool is_sprung = wheel->spring_n_per_m > 0;
+        double spring_n_per_m = is_sprung ? wheel->spring_n_per_m : RIGID;
+        double out_m = wheel->at_m[1];
+        s.half_track_m += fabs(out_m) / chassis->wheel_count;
+        s.height_m = SP_MAX(s.height_m, wheel->radius_m - wheel->at_m[2]);
+        s.upright_nm_per_rad += (spring_n_per_m + 2 * chassis->anti_sway_n_per_m) * out_m * out_m;
+        s.damping_nms_per_rad += (is_sprung ? wheel->damping_ns_per_m : RIGID) * out_m * out_m;
+    }
+    return s;
+}
+
 /* A rigid body tips when the sideways pull leans its weight past the wheels. One on springs leans
  * out, which tips it sooner. */
 static double tipping_mps2(const sp_chassis *chassis)
 {
-    double half_track_m = 0;
-    double height_m = 0.01;
-    double upright_nm_per_rad = 1;
-    for (const sp_wheel *wheel = chassis->wheels; wheel < chassis->wheels + chassis->wheel_count;
-         wheel++) {
-        double spring_n_per_m = wheel->spring_n_per_m > 0 ? wheel->spring_n_per_m : 1e9;
-        half_track_m += fabs(wheel->at_m[1]) / chassis->wheel_count;
-        height_m = SP_MAX(height_m, wheel->radius_m - wheel->at_m[2]);
-        upright_nm_per_rad +=
-            (spring_n_per_m + 2 * chassis->anti_sway_n_per_m) * wheel->at_m[1] * wheel->at_m[1];
-    }
-    double lean = chassis->mass_kg * SP_GRAVITY_MPS2 * height_m / upright_nm_per_rad;
-    return SP_GRAVITY_MPS2 * half_track_m / height_m / (1 + 2 * lean);
+    stance s = stance_of(chassis);
+    double lean = chassis->mass_kg * SP_GRAVITY_MPS2 * s.height_m / s.upright_nm_per_rad;
+    return SP_GRAVITY_MPS2 * s.half_track_m / s.height_m / (1 + 2 * lean);
+}
+
+/* A weave in time with the hull's sway builds that up until the dampers take what it adds. At this
+ * rate of change, the worst weave leans the hull no further than a steady pull of grip_mps2. */
+static double safe_jerk_mps3(const sp_chassis *chassis, double grip_mps2)
+{
+    stance s = stance_of(chassis);
+    const double *size_m = chassis->mass_size_m;
+    double own_m2 = (size_m[1] * size_m[1] + size_m[2] * size_m[2]) / 12;
+    double roll_kg_m2 = chassis->mass_kg * (own_m2 + s.height_m * s.height_m);
+    double decay_per_s = SP_MAX(s.damping_nms_per_rad / (2 * roll_kg_m2), LEAST_DECAY_PER_S);
+    return SP_PI / 2 * decay_per_s * grip_mps2;
 }
 
 /* The first hull's moment of inertia about the upright through its pivot. */
@@ -86,6 +112,7 @@ sp_build sp_build_of(const sp_vehicle *vehicle)
     }
     if (tipping_mps2(first) < build.grip_mps2) {
         build.grip_mps2 = 0.7 * tipping_mps2(first); /* It swings past its lean as a turn begins. */
+        build.jerk_mps3 = safe_jerk_mps3(first, build.grip_mps2);
     }
     build.wheelbase_m = shares > 0 ? lever / shares : 0;
     build.swing_m2 = yaw_kg_m2(first, build.pivot_m) / build.mass_kg;

@@ -10,6 +10,7 @@ typedef struct sp_build {
     double mass_kg; /* With wheels and trailers. */
     double brake_force_n;
     double grip_mps2;   /* The most that it can take sideways, without sliding or tipping. */
+    double jerk_mps3;   /* How fast that may change, if it would tip before it slid; or else 0. */
     double pivot_m;     /* How far behind the hull's middle it does not move sideways in a turn. */
     double wheelbase_m; /* From there to a fully steered wheel. Not above 0 if it cannot steer. */
     double swing_m2;    /* Its energy on a curvature k is 1 + swing_m2 k k times that on none. */

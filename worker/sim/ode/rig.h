@@ -75,6 +75,9 @@ void sp_rig_actuate(sp_rig *rig);
 /* The greatest curvature that the driver steers at a speed. */
 double sp_rig_sharpest(const sp_rig *rig, double speed_mps);
 
+/* As near to a curvature as the driver goes in one control step, so as not to rock it over. */
+double sp_rig_ease(const sp_rig *rig, double curvature);
+
 /* The driver: the controls that bring the vehicle to a speed and a curvature. */
 #define SP_DRIVER_RESPONSE_PER_S 10
 

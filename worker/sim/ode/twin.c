@@ -123,6 +123,7 @@ static sp_motion motion_of_build(const sp_vehicle *vehicle, const sp_build *buil
         .steer_gain_per_m = (float)full_swing,
         .contact_friction = (float)vehicle->chassis[0].friction,
         .is_twin = true,
+        .jerk_mps3 = (float)build->jerk_mps3,
         /* Tracks are swung by the steering's own torque, and not at the cost of speed. */
         .swing_m2 = steering->skids ? 0 : (float)build->swing_m2,
     };
