@@ -68,7 +68,8 @@ static double tipping_mps2(const sp_chassis *chassis)
 }
 
 /* A weave in time with the hull's sway builds that up until the dampers take what it adds. At this
- * rate of change, the worst weave leans the hull no further than a steady pull of grip_mps2. */
+ * rate of change, the worst weave leans the hull half as far as a steady pull of grip_mps2. It may
+ * be no more, since it can come on top of a turn. */
 static double safe_jerk_mps3(const sp_chassis *chassis, double grip_mps2)
 {
     stance s = stance_of(chassis);
@@ -76,7 +77,7 @@ static double safe_jerk_mps3(const sp_chassis *chassis, double grip_mps2)
     double own_m2 = (size_m[1] * size_m[1] + size_m[2] * size_m[2]) / 12;
     double roll_kg_m2 = chassis->mass_kg * (own_m2 + s.height_m * s.height_m);
     double decay_per_s = SP_MAX(s.damping_nms_per_rad / (2 * roll_kg_m2), LEAST_DECAY_PER_S);
-    return SP_PI / 2 * decay_per_s * grip_mps2;
+    return SP_PI / 4 * decay_per_s * grip_mps2;
 }
 
 /* The first hull's moment of inertia about the upright through its pivot. */
