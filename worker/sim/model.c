@@ -2,7 +2,7 @@
 #include "worker/sim/model.h"
 
 #include "common/memory.h"
-#include "worker/sim/ode/drivetrain.h"
+#include "worker/sim/ode/handling.h"
 
 static sp_ramp ramp(double zero, double one)
 {

@@ -1,5 +1,6 @@
 /* actuate.c: the forces that a vehicle makes for itself, and the driver who asks for them. */
 #include "common/memory.h"
+#include "worker/sim/ode/drivetrain.h"
 #include "worker/sim/ode/rig.h"
 
 #define SERVO_PER_S (0.8 / SP_SUBSTEP_S)

@@ -2,7 +2,7 @@
 #pragma once
 #include "common/buffer.h"
 #include "worker/sim/ode/body.h"
-#include "worker/sim/ode/drivetrain.h"
+#include "worker/sim/ode/handling.h"
 
 /* Each is a share of the most there is. */
 typedef struct sp_controls {
