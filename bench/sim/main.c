@@ -138,7 +138,7 @@ static void measure_ode(json_t *figures)
     note(figures, "twin_run_s", twin.step_ns * 60 * SP_STEPS_PER_S / 1e9);
 }
 
-/* CPU time for each step of one vehicle, over a single run. */
+/* CPU time for each step of one vehicle, in the best of several rounds of a single run. */
 static double traffic_step_ns(const char *vehicle, int vehicles, double side_m, double run_s)
 {
     /* The obstacles are as dense as in the arena. */
@@ -151,6 +151,9 @@ static double traffic_step_ns(const char *vehicle, int vehicles, double side_m, 
     sp_job *job = job_of(text);
     sp_mileage totals;
     double cpu_s = engine(job, &job->start, 1, &totals);
+    for (int round = 1; round < ROUNDS; round++) {
+        cpu_s = fmin(cpu_s, engine(job, &job->start, 1, &totals));
+    }
     sp_job_free(job);
     return 1e9 * cpu_s / totals.steps;
 }
@@ -164,6 +167,7 @@ static void measure_traffic(json_t *figures)
     note(figures, "ode_40_step_ns", traffic_step_ns(JEEP, 40, 400, 10));
     double crowded_ns = traffic_step_ns(JEEP, 400, 400, 10);
     note(figures, "ode_400_step_ns", crowded_ns);
+    note(figures, "ode_400_spread_step_ns", traffic_step_ns(JEEP, 400, 1265, 10));
     note(figures, "ode_vehicles_in_real_time", 1e9 / (crowded_ns * SP_STEPS_PER_S));
 }
 
