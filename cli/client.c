@@ -1,7 +1,6 @@
 /* client.c: makes HTTP requests with libcurl. */
 #include "cli/client.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -54,10 +53,7 @@ void sp_client_close(sp_client *client)
 
 void sp_url_escape(sp_buffer *url, const char *text)
 {
-    for (const unsigned char *at = (const unsigned char *)text; *at != '\0'; at++) {
-        bool is_safe = isalnum(*at) || strchr("-._~", *at) != NULL;
-        sp_buffer_printf(url, is_safe ? "%c" : "%%%02X", *at);
-    }
+    sp_buffer_escape(url, text, "-._~");
 }
 
 static void write_url(const sp_join *server, int address, const sp_request *request, sp_buffer *url)

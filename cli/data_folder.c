@@ -2,7 +2,6 @@
 #include "cli/data_folder.h"
 
 #include <errno.h>
-#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,39 +12,8 @@
 #include "os/file.h"
 
 enum {
-    MAX_FILE_BYTES = 16384,
     MAX_FOLDER_BYTES = PATH_MAX - 128 /* Leaves room for the names of its files. */
 };
-
-sp_path sp_path_in(const char *folder, const char *name)
-{
-    sp_path path;
-    if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text) {
-        path.text[0] = '\0';
-    }
-    return path;
-}
-
-static const char *home_folder(void)
-{
-    const char *home = getenv("HOME");
-    const struct passwd *account = home == NULL || *home == '\0' ? getpwuid(geteuid()) : NULL;
-    return account != NULL ? account->pw_dir : home;
-}
-
-bool sp_user_folder(const char *variable, const char *usual, sp_path *folder)
-{
-    const char *chosen = getenv(variable);
-    if (chosen != NULL && chosen[0] == '/') {
-        *folder = sp_path_in(chosen, "steerpool");
-        return true;
-    }
-    const char *home = home_folder();
-    if (home != NULL) {
-        *folder = sp_path_in(sp_path_in(home, usual).text, "steerpool");
-    }
-    return home != NULL;
-}
 
 int sp_data_folder_choose(const char *given, sp_path *folder, sp_error *err)
 {
@@ -84,17 +52,6 @@ bool sp_data_folder_is_used(const char *folder)
     return access(sp_path_in(folder, SP_TURN_LOCK).text, F_OK) == 0 ||
            access(sp_path_in(folder, SP_SERVER_LOCK).text, F_OK) == 0 ||
            access(sp_path_in(folder, "postgres/cluster").text, F_OK) == 0;
-}
-
-int sp_secret_read(const char *path, sp_buffer *text, sp_error *err)
-{
-    sp_buffer bytes = {0};
-    int status = sp_file_read(path, MAX_FILE_BYTES, &bytes, err);
-    if (status == 0 && sp_text_decode(sp_buffer_text(&bytes), bytes.size, text, err) < 0) {
-        status = sp_fail_at(err, "%s", path);
-    }
-    sp_buffer_free(&bytes);
-    return status;
 }
 
 /* The join string says whether the workers' port takes TLS, but names it as others see it. */

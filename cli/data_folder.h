@@ -1,25 +1,14 @@
 /* data_folder.h: a --data folder, as far as a command reads it. */
 #pragma once
 #include <fcntl.h>
-#include <limits.h>
 #include <sys/types.h>
 
 #include "common/join.h"
+#include "os/environment.h"
 
 #define SP_SERVER_LOCK "server.lock" /* Its server holds it, and writes its pid there. */
 #define SP_TURN_LOCK "turn.lock"     /* See local_server.h. */
 #define SP_OPEN_LOCK (O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC)
-
-typedef struct sp_path {
-    char text[PATH_MAX];
-} sp_path;
-
-/* A path that is too long comes out empty, so that using it fails. */
-sp_path sp_path_in(const char *folder, const char *name);
-
-/* The folder "steerpool" in that of an XDG variable, or else in `usual` below the home folder.
- * False for a user who has neither. */
-bool sp_user_folder(const char *variable, const char *usual, sp_path *folder);
 
 /* `given` if it is not NULL, or else $XDG_DATA_HOME/steerpool. */
 int sp_data_folder_choose(const char *given, sp_path *folder, sp_error *err);
@@ -41,6 +30,3 @@ typedef struct sp_contact {
 /* Reads a server's ready file, and the secrets that it names. Fails with SP_ENOTFOUND unless the
  * file is there and was written by process `pid`. */
 int sp_contact_read(const char *ready_file, pid_t pid, sp_contact *contact, sp_error *err);
-
-/* Appends a small text file, however it was saved. */
-int sp_secret_read(const char *path, sp_buffer *text, sp_error *err);

@@ -7,6 +7,7 @@
 #include "cli/interrupt.h"
 #include "common/text.h"
 #include "os/clock.h"
+#include "os/environment.h"
 
 #define STOP_S 10.0   /* For a server of ours to stop by itself. */
 #define LEAVING_S 2.5 /* For another's to be gone, from when it no longer answers. */
@@ -15,12 +16,6 @@ enum {
     MAX_SERVERS_TRIED = 5,
     PAGE_SIZE = 1000
 };
-
-static const char *variable(const char *name)
-{
-    const char *value = getenv(name);
-    return value != NULL && *value != '\0' ? value : NULL;
-}
 
 /* A bare host has steerpool's port; with a scheme it has that scheme's, as in any URL. */
 static int parse_url(const char *url, sp_join *server, sp_error *err)
@@ -54,8 +49,8 @@ static int find_token(const sp_options *options, sp_join *server, sp_error *err)
     int status = 0;
     if (path != NULL) {
         status = sp_secret_read(path, &text, err);
-    } else if (server->token[0] == '\0' && variable("STEERPOOL_TOKEN") != NULL) {
-        sp_buffer_puts(&text, variable("STEERPOOL_TOKEN"));
+    } else if (server->token[0] == '\0' && sp_variable("STEERPOOL_TOKEN") != NULL) {
+        sp_buffer_puts(&text, sp_variable("STEERPOOL_TOKEN"));
     }
     if (status == 0 && text.data != NULL && sp_token_parse(text.data, server->token, err) < 0) {
         status = sp_fail_at(err, "%s", path != NULL ? path : "STEERPOOL_TOKEN");
@@ -100,8 +95,8 @@ int sp_remote_open(sp_remote *remote, const sp_options *options, sp_need need, s
     if (url != NULL) {
         return open_url(remote, "--url", url, options, err);
     }
-    if (data == NULL && variable("STEERPOOL_URL") != NULL) {
-        return open_url(remote, "STEERPOOL_URL", variable("STEERPOOL_URL"), options, err);
+    if (data == NULL && sp_variable("STEERPOOL_URL") != NULL) {
+        return open_url(remote, "STEERPOOL_URL", sp_variable("STEERPOOL_URL"), options, err);
     }
     int status = sp_data_folder_choose(data, &remote->local.folder, err);
     if (status == 0 && sp_data_folder_is_used(remote->local.folder.text)) {

@@ -2,7 +2,9 @@
 #include "common/buffer.h"
 
 #include <assert.h>
+#include <ctype.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,6 +48,14 @@ void sp_buffer_printf(sp_buffer *buffer, const char *format, ...)
     va_start(args, format);
     vsnprintf(sp_buffer_extend(buffer, (size_t)length), (size_t)length + 1, format, args);
     va_end(args);
+}
+
+void sp_buffer_escape(sp_buffer *buffer, const char *text, const char *harmless)
+{
+    for (const unsigned char *at = (const unsigned char *)text; *at != '\0'; at++) {
+        bool stays = (*at < 0x80 && isalnum(*at)) || strchr(harmless, *at) != NULL;
+        sp_buffer_printf(buffer, stays ? "%c" : "%%%02X", *at);
+    }
 }
 
 const char *sp_buffer_text(const sp_buffer *buffer)

@@ -16,6 +16,9 @@ void sp_buffer_add(sp_buffer *buffer, const void *bytes, size_t size);
 void sp_buffer_puts(sp_buffer *buffer, const char *text);
 void sp_buffer_printf(sp_buffer *buffer, const char *format, ...) SP_PRINTF(2);
 
+/* Appends text, with all but ASCII's letters, digits and the `harmless` percent-encoded. */
+void sp_buffer_escape(sp_buffer *buffer, const char *text, const char *harmless);
+
 /* The contents as a string, which is never NULL. */
 const char *sp_buffer_text(const sp_buffer *buffer);
 

@@ -8,9 +8,9 @@
 #define SP_JSON_MAX_DEPTH 32
 #define SP_JSON_MAX_VALUES 250000
 #define SP_JSON_MAX_CONTAINERS 50000
-#define SP_JSON_MAX_WHOLE                                                                          \
-    ((INT64_C(1) << 53) - 1) /* The most that every language holds exactly.                        \
-                              */
+
+/* The most that every language holds exactly. */
+#define SP_JSON_MAX_WHOLE ((INT64_C(1) << 53) - 1)
 
 /* Parses UTF-8. Refuses repeated keys, and what is past the limits above. A syntax error gives
  * line and column. */

@@ -11,6 +11,20 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "common/text.h"
+
+enum {
+    MAX_SECRET_BYTES = 1 << 20
+};
+
+sp_path sp_path_in(const char *folder, const char *name)
+{
+    sp_path path;
+    if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text) {
+        path.text[0] = '\0';
+    }
+    return path;
+}
 
 int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *err)
 {
@@ -34,6 +48,17 @@ int sp_file_read(const char *path, size_t max_bytes, sp_buffer *out, sp_error *e
         status = sp_fail(err, SP_EINPUT, "%s is over the limit of %zu bytes", path, max_bytes);
     }
     fclose(file);
+    return status;
+}
+
+int sp_secret_read(const char *path, sp_buffer *text, sp_error *err)
+{
+    sp_buffer bytes = {0};
+    int status = sp_file_read(path, MAX_SECRET_BYTES, &bytes, err);
+    if (status == 0 && sp_text_decode(sp_buffer_text(&bytes), bytes.size, text, err) < 0) {
+        status = sp_fail_at(err, "%s", path);
+    }
+    sp_buffer_free(&bytes);
     return status;
 }
 

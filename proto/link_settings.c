@@ -7,10 +7,6 @@
 #include "common/text.h"
 #include "os/file.h"
 
-enum {
-    MAX_FILE_BYTES = 16384
-};
-
 /* Appends the file's text or, without a file, the environment variable's. */
 static int read_secret(const char *path, const char *variable, sp_buffer *text, sp_error *err)
 {
@@ -19,15 +15,8 @@ static int read_secret(const char *path, const char *variable, sp_buffer *text, 
         sp_buffer_puts(text, value != NULL ? value : "");
         return 0;
     }
-    sp_buffer bytes = {0};
-    int status = sp_file_read(path, MAX_FILE_BYTES, &bytes, err);
-    if (status == 0 && sp_text_decode(bytes.data, bytes.size, text, err) < 0) {
-        status = sp_fail_at(err, "%s", path);
-    } else if (status == 0 && text->size == 0) {
-        status = sp_fail(err, SP_EINPUT, "%s is empty", path);
-    }
-    sp_buffer_free(&bytes);
-    return status;
+    int status = sp_secret_read(path, text, err);
+    return status == 0 && text->size == 0 ? sp_fail(err, SP_EINPUT, "%s is empty", path) : status;
 }
 
 static int find_join(const char *text, const char *path, sp_join *join, sp_error *err)

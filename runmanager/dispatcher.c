@@ -268,8 +268,7 @@ static sp_brief *brief_for(sp_dispatcher *dispatcher, json_t *message, sp_error 
     return sp_brief_read(message, err);
 }
 
-/* Another kind of worker's checkpoint is no use: that run starts again, though its legs count on.
- */
+/* Another kind of worker's checkpoint is no use: that run starts again, but its legs count on. */
 static void read_resumes(held_task *task)
 {
     task->runs = sp_alloc(task->task.ticket.count, sizeof *task->runs);

@@ -13,11 +13,11 @@
 #include <unistd.h>
 
 #include "common/text.h"
+#include "os/environment.h"
 #include "os/file.h"
 #include "server/certificate.h"
 
 enum {
-    MAX_SECRET_BYTES = 1 << 20,
     TOKEN_BYTES = 20,
     DIGEST_BYTES = 32,
 };
@@ -31,17 +31,6 @@ static const struct {
     [SP_MAY_READ] = {"read.token", "STEERPOOL_READ_TOKEN", "read.url"},
     [SP_MAY_CHANGE] = {"admin.token", "STEERPOOL_ADMIN_TOKEN", "admin.url"},
 };
-
-typedef struct path {
-    char text[PATH_MAX + 32];
-} path;
-
-static path path_in(const char *folder, const char *name)
-{
-    path joined;
-    snprintf(joined.text, sizeof joined.text, "%s/%s", folder, name);
-    return joined;
-}
 
 static bool exists(const char *file)
 {
@@ -64,13 +53,7 @@ static int read_secret(const char *file, sp_buffer *text, const sp_log *log, sp_
         sp_log_event(log, SP_WARNING, "secret_exposed", "%s is open to other users: chmod 600 it",
                      file);
     }
-    sp_buffer bytes = {0};
-    int status = sp_file_read(file, MAX_SECRET_BYTES, &bytes, err);
-    if (status == 0 && sp_text_decode(bytes.data, bytes.size, text, err) < 0) {
-        status = sp_fail_at(err, "%s", file);
-    }
-    sp_buffer_free(&bytes);
-    return status;
+    return sp_secret_read(file, text, err);
 }
 
 static int make_token(const char *file, char *token, sp_error *err)
@@ -88,11 +71,11 @@ static int load_token(sp_access *access, sp_right right, const char *folder, con
 {
     char *token = access->tokens[right];
     const char *variable = sources[right].variable;
-    const char *given = getenv(variable);
-    if (given != NULL && *given != '\0') {
+    const char *given = sp_variable(variable);
+    if (given != NULL) {
         return sp_token_parse(given, token, err) < 0 ? sp_fail_at(err, "%s", variable) : 0;
     }
-    path file = path_in(folder, sources[right].token_file);
+    sp_path file = sp_path_in(folder, sources[right].token_file);
     if (!exists(file.text)) {
         access->is_new |= right == SP_MAY_WORK;
         return make_token(file.text, token, err);
@@ -125,8 +108,8 @@ static int load_tokens(sp_access *access, const char *folder, const sp_log *log,
 static int find_certificate(sp_access *access, const sp_access_files *files, const sp_log *log,
                             sp_error *err)
 {
-    path certificate = path_in(files->folder, "certificate.pem");
-    path key = path_in(files->folder, "key.pem");
+    sp_path certificate = sp_path_in(files->folder, "certificate.pem");
+    sp_path key = sp_path_in(files->folder, "key.pem");
     bool own = files->certificate != NULL;
     if (own || exists(certificate.text)) {
         return read_secret(own ? files->certificate : certificate.text, &access->certificate, NULL,
@@ -227,7 +210,7 @@ void sp_access_publish(const sp_access *access, const char *folder, const sp_add
         sp_buffer text = {0};
         sp_access_join_string(access, right, right == SP_MAY_WORK ? workers : http, &text);
         sp_error why;
-        if (store_line(path_in(folder, sources[right].join_file).text, text.data, &why) < 0) {
+        if (store_line(sp_path_in(folder, sources[right].join_file).text, text.data, &why) < 0) {
             sp_log_event(log, SP_WARNING, "join_not_written", "%s", why.message);
         }
         sp_buffer_free(&text);

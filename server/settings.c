@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "os/environment.h"
 #include "os/options.h"
 #include "server/store/db.h"
 
@@ -41,18 +42,12 @@ static int read_address(const sp_options *options, const char *name, sp_address 
     return 0;
 }
 
-static const char *variable(const char *name)
-{
-    const char *value = getenv(name);
-    return value != NULL && *value != '\0' ? value : NULL;
-}
-
 static int read_database(sp_server_settings *settings, const sp_options *options, sp_error *err)
 {
     settings->data = sp_option_text(options, "data");
     settings->database = sp_option_text(options, "database");
     if (settings->data == NULL && settings->database == NULL) {
-        settings->database = variable("STEERPOOL_DATABASE");
+        settings->database = sp_variable("STEERPOOL_DATABASE");
     }
     if ((settings->data == NULL) == (settings->database == NULL)) {
         return sp_fail(err, SP_EINPUT,
@@ -71,8 +66,8 @@ static void read_paths(sp_server_settings *settings, const sp_options *options)
     }
 
     const char *secrets = sp_option_text(options, "secrets");
-    const char *state = variable("XDG_STATE_HOME");
-    const char *home = variable("HOME");
+    const char *state = sp_variable("XDG_STATE_HOME");
+    const char *home = sp_variable("HOME");
     if (secrets != NULL) {
         snprintf(settings->secrets, PATH_MAX, "%s", secrets);
     } else if (settings->data != NULL) {

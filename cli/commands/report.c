@@ -69,14 +69,11 @@ static int fetch(const sp_options *options, json_t *page, sp_error *err)
 static json_t *every_format(const sp_job *job, const sp_chromosome *rules,
                             const sp_rules_source *source)
 {
-    static const char *const names[] = {"text",   "json", "csv", "triples", "c",
-                                        "csharp", "fll",  "fcl", "fis"};
     json_t *downloads = json_object();
-    for (size_t i = 0; i < SP_COUNT(names); i++) {
-        sp_error never;
+    for (size_t i = 0; i < SP_RULES_FORMATS; i++) {
         sp_buffer text = {0};
-        sp_rules_format_named(names[i], &never)->write(&job->controller, rules, source, &text);
-        sp_json_set(downloads, names[i], json_stringn(text.data, text.size));
+        sp_rules_formats[i].write(&job->controller, rules, source, &text);
+        sp_json_set(downloads, sp_rules_formats[i].name, json_stringn(text.data, text.size));
         sp_buffer_free(&text);
     }
     return downloads;

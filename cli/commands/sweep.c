@@ -14,7 +14,7 @@
 #include "os/file.h"
 
 enum {
-    USUAL_PARALLEL = 4 /* A slot keeps the simulations of this many jobs ready. */
+    USUAL_PARALLEL = 4 /* Within the number of jobs whose simulations a slot keeps ready. */
 };
 
 static const struct {

@@ -12,8 +12,8 @@
 #include "common/memory.h"
 #include "os/clock.h"
 
-#define PAUSE_S                                                                                    \
-    1.0 /* For each request to pause, of which the first to go unanswered is the last. */
+/* For each request to pause, of which the first to go unanswered is the last. */
+#define PAUSE_S 1.0
 
 enum {
     PAGE_SIZE = 1000,

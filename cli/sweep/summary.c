@@ -7,9 +7,8 @@
 #include "cli/output.h"
 #include "common/memory.h"
 
-#define ABOUT_EQUAL                                                                                \
-    1.05 /* A stop is tested between generations, so jobs overshoot it a little.                   \
-          */
+/* A stop is tested between generations, so jobs overshoot it a little. */
+#define ABOUT_EQUAL 1.05
 
 int64_t sp_sweep_equal_runs(const sp_sweep *sweep)
 {

@@ -66,16 +66,7 @@ void sp_write_fcl(const sp_controller *controller, const sp_chromosome *rules,
     sp_write_tool_heading(controller, rules, source, "// ", out);
     sp_buffer_puts(out, "FUNCTION_BLOCK steerpool\n");
     write_variables(controller, out);
-    for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
-        if (sp_sense_is_used(controller, sense)) {
-            write_input(controller, sense, out);
-        }
-    }
-    for (int table = 0; table < controller->table_count; table++) {
-        write_output(&controller->tables[table], out);
-    }
-    for (int table = 0; table < controller->table_count; table++) {
-        write_rules(controller, rules, table, out);
-    }
+    static const sp_tool_blocks blocks = {write_input, write_output, write_rules};
+    sp_write_tool_blocks(controller, rules, &blocks, out);
     sp_buffer_puts(out, "\nEND_FUNCTION_BLOCK\n");
 }

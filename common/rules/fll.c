@@ -53,15 +53,6 @@ void sp_write_fll(const sp_controller *controller, const sp_chromosome *rules,
 {
     sp_write_tool_heading(controller, rules, source, "# ", out);
     sp_buffer_puts(out, "Engine: steerpool\n");
-    for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
-        if (sp_sense_is_used(controller, sense)) {
-            write_input(controller, sense, out);
-        }
-    }
-    for (int table = 0; table < controller->table_count; table++) {
-        write_output(&controller->tables[table], out);
-    }
-    for (int table = 0; table < controller->table_count; table++) {
-        write_rules(controller, rules, table, out);
-    }
+    static const sp_tool_blocks blocks = {write_input, write_output, write_rules};
+    sp_write_tool_blocks(controller, rules, &blocks, out);
 }

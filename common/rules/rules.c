@@ -12,25 +12,25 @@
 #define PLAIN "text/plain; charset=utf-8"
 #define SPACE " \t\n"
 
-static const sp_rules_format formats[] = {
-    {"text", PLAIN, "txt", sp_write_text},
-    {"json", "application/json", "json", sp_write_json},
-    {"csv", "text/csv; charset=utf-8", "csv", sp_write_csv},
-    {"triples", PLAIN, "txt", sp_write_triples},
-    {"c", PLAIN, "h", sp_write_c_header},
-    {"csharp", PLAIN, "cs", sp_write_csharp},
-    {"fll", PLAIN, "fll", sp_write_fll},
-    {"fcl", PLAIN, "fcl", sp_write_fcl},
-    {"fis", PLAIN, "fis", sp_write_fis},
+const sp_rules_format sp_rules_formats[SP_RULES_FORMATS] = {
+    {"text", PLAIN, sp_write_text},
+    {"json", "application/json", sp_write_json},
+    {"csv", "text/csv; charset=utf-8", sp_write_csv},
+    {"triples", PLAIN, sp_write_triples},
+    {"c", PLAIN, sp_write_c_header},
+    {"csharp", PLAIN, sp_write_csharp},
+    {"fll", PLAIN, sp_write_fll},
+    {"fcl", PLAIN, sp_write_fcl},
+    {"fis", PLAIN, sp_write_fis},
 };
 
 const sp_rules_format *sp_rules_format_named(const char *name, sp_error *err)
 {
-    const char *names[SP_COUNT(formats)];
-    for (size_t i = 0; i < SP_COUNT(formats); i++) {
-        names[i] = formats[i].name;
+    const char *names[SP_RULES_FORMATS];
+    for (size_t i = 0; i < SP_RULES_FORMATS; i++) {
+        names[i] = sp_rules_formats[i].name;
         if (strcasecmp(names[i], name) == 0) {
-            return &formats[i];
+            return &sp_rules_formats[i];
         }
     }
     sp_buffer known = {0};

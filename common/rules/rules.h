@@ -5,7 +5,8 @@
 #include "common/chromosome.h"
 
 enum {
-    SP_MAX_RULES_BYTES = 1 << 20
+    SP_MAX_RULES_BYTES = 1 << 20,
+    SP_RULES_FORMATS = 9,
 };
 
 /* Reads digits, triples, csv or json, however it was saved. An error names the place. */
@@ -22,11 +23,12 @@ typedef struct sp_rules_source {
 typedef struct sp_rules_format {
     const char *name;
     const char *media_type; /* Whole, as a Content-Type header wants it. */
-    const char *extension;  /* Without its dot. */
     /* Appends to *out. `source` may be NULL. */
     void (*write)(const sp_controller *controller, const sp_chromosome *rules,
                   const sp_rules_source *source, sp_buffer *out);
 } sp_rules_format;
+
+extern const sp_rules_format sp_rules_formats[SP_RULES_FORMATS];
 
 /* NULL if there is none; the message then lists those that there are. */
 const sp_rules_format *sp_rules_format_named(const char *name, sp_error *err);

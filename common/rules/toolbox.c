@@ -81,6 +81,22 @@ void sp_write_tool_heading(const sp_controller *controller, const sp_chromosome 
     }
 }
 
+void sp_write_tool_blocks(const sp_controller *controller, const sp_chromosome *rules,
+                          const sp_tool_blocks *write, sp_buffer *out)
+{
+    for (sp_sense sense = 0; sense < SP_SENSES; sense++) {
+        if (sp_sense_is_used(controller, sense)) {
+            write->input(controller, sense, out);
+        }
+    }
+    for (int table = 0; table < controller->table_count; table++) {
+        write->output(&controller->tables[table], out);
+    }
+    for (int table = 0; table < controller->table_count; table++) {
+        write->rules(controller, rules, table, out);
+    }
+}
+
 bool sp_write_level_rule(const sp_controller *controller, const sp_chromosome *rules, int table,
                          int level, sp_buffer *out)
 {

@@ -20,6 +20,18 @@ double sp_input_top(const sp_controller *controller, sp_sense sense);
 void sp_write_tool_heading(const sp_controller *controller, const sp_chromosome *rules,
                            const sp_rules_source *source, const char *prefix, sp_buffer *out);
 
+/* What fll and fcl spell differently, and list in the same order. */
+typedef struct sp_tool_blocks {
+    void (*input)(const sp_controller *controller, sp_sense sense, sp_buffer *out);
+    void (*output)(const sp_table *table, sp_buffer *out);
+    void (*rules)(const sp_controller *controller, const sp_chromosome *rules, int table,
+                  sp_buffer *out);
+} sp_tool_blocks;
+
+/* Appends a block for each input that is used, then for each table's output, then its rules. */
+void sp_write_tool_blocks(const sp_controller *controller, const sp_chromosome *rules,
+                          const sp_tool_blocks *write, sp_buffer *out);
+
 /* Appends "if ... or ... then TABLE is LEVEL" for all the rules that name one level. The tools sum
  * separate rules, where we take their maximum. Returns false if no rule names it. */
 bool sp_write_level_rule(const sp_controller *controller, const sp_chromosome *rules, int table,

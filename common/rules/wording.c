@@ -1,5 +1,4 @@
 /* wording.c: the words, numbers and provenance that several writers give alike. */
-#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -86,10 +85,7 @@ void sp_describe_source(const sp_rules_source *source, sp_buffer *out)
  * but a few harmless characters are percent-encoded. */
 static void add_inert(const char *name, sp_buffer *out)
 {
-    for (const unsigned char *at = (const unsigned char *)name; *at != '\0'; at++) {
-        bool harmless = (*at < 0x80 && isalnum(*at)) || strchr(" -_.,+", *at) != NULL;
-        sp_buffer_printf(out, harmless ? "%c" : "%%%02X", *at);
-    }
+    sp_buffer_escape(out, name, " -_.,+");
 }
 
 void sp_write_heading(const sp_controller *controller, const sp_chromosome *rules,

@@ -153,8 +153,7 @@ static sp_request *begin_request(sp_http *http, struct MHD_Connection *connectio
     return request;
 }
 
-/* No reply can be sent in mid-upload, so a refused body is thrown away as it comes, up to a point.
- */
+/* No reply can be sent in mid-upload, so a refused body is thrown away, up to a point. */
 static enum MHD_Result take_body(sp_request *request, const char *bytes, size_t size)
 {
     sp_http *http = request->http;

@@ -6,6 +6,5 @@ typedef struct sp_replays sp_replays;
 
 sp_replays *sp_replays_start(sp_coordinator *coordinator, size_t max_queued);
 
-/* Kills the children, and leaves their requests unanswered. Frees *replays once the loop has run.
- */
+/* Kills the children, and answers none of their requests. Frees *replays once the loop has run. */
 void sp_replays_stop(sp_replays *replays);

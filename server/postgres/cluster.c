@@ -1,7 +1,6 @@
 /* cluster.c: makes, locks and reads the folder of a private PostgreSQL. */
 #include "server/postgres/cluster.h"
 
-#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -43,17 +42,6 @@ static void read_start(int folder_fd, const char *name, char *text, size_t size)
     if (fd >= 0) {
         close(fd);
     }
-}
-
-static int make_folder(const char *folder)
-{
-    char *path = sp_strdup(folder);
-    for (char *slash = path; (slash = strchr(slash, '/')) != NULL; *slash++ = '/') {
-        *slash = '\0';
-        mkdir(path, 0700); /* If this failure matters, the last step fails too. */
-    }
-    free(path);
-    return mkdir(folder, 0700) == 0 || errno == EEXIST ? 0 : -1;
 }
 
 /* The kernel drops the lock when we die, so it cannot go stale. The pid is only for the message. */
@@ -198,7 +186,10 @@ static int open_home(sp_cluster *cluster, sp_error *err)
 int sp_cluster_open(sp_cluster *cluster, const char *folder, sp_error *err)
 {
     *cluster = (sp_cluster){.folder_fd = -1, .lock_fd = -1, .home_fd = -1, .log_fd = -1};
-    if (make_folder(folder) != 0 || (cluster->folder_fd = open(folder, OPEN_FOLDER)) < 0 ||
+    if (sp_folder_make(folder, 0700, err) < 0) {
+        return sp_fail(err, SP_EINPUT, "the data folder: %s", err->message);
+    }
+    if ((cluster->folder_fd = open(folder, OPEN_FOLDER)) < 0 ||
         (cluster->folder = realpath(folder, NULL)) == NULL) {
         return sp_fail(err, SP_EINPUT, "cannot use \"%s\" as the data folder: %s", folder,
                        strerror(errno));
@@ -279,16 +270,11 @@ int sp_cluster_publish(const sp_cluster *cluster, sp_error *err)
     sp_buffer url = {0};
     sp_buffer_puts(&url, "postgresql:///postgres?user=" SP_CLUSTER_ROLE "&port=" SP_CLUSTER_PORT
                          "&host=");
-    for (size_t i = 0; i < host.size; i++) {
-        unsigned char byte = (unsigned char)host.data[i];
-        sp_buffer_printf(&url, isalnum(byte) || strchr("/._-", byte) ? "%c" : "%%%02X", byte);
-    }
+    sp_buffer_escape(&url, host.data, "/._-");
     sp_buffer_puts(&url, "\n");
 
-    sp_buffer path = {0};
-    sp_buffer_printf(&path, "%s/" URL, cluster->folder);
-    int status = sp_file_replace(path.data, url.data, url.size, 0600, err);
-    sp_buffer_free(&path);
+    int status =
+        sp_file_replace(sp_path_in(cluster->folder, URL).text, url.data, url.size, 0600, err);
     sp_buffer_free(&url);
     sp_buffer_free(&host);
     return status;
@@ -296,19 +282,12 @@ int sp_cluster_publish(const sp_cluster *cluster, sp_error *err)
 
 int sp_cluster_read_url(const char *folder, sp_buffer *url, sp_error *err)
 {
-    sp_buffer path = {0};
-    sp_buffer_printf(&path, "%s/" URL, folder);
-    int status = sp_file_read(path.data, 4096, url, err);
+    int status = sp_file_read(sp_path_in(folder, URL).text, 4096, url, err);
     sp_buffer_truncate(url, strcspn(sp_buffer_text(url), "\n"));
-    sp_buffer_free(&path);
     return status;
 }
 
 bool sp_cluster_exists(const char *folder)
 {
-    sp_buffer path = {0};
-    sp_buffer_printf(&path, "%s/" HOME "/" SP_CLUSTER, folder);
-    bool exists = access(path.data, F_OK) == 0 || errno == EACCES;
-    sp_buffer_free(&path);
-    return exists;
+    return access(sp_path_in(folder, HOME "/" SP_CLUSTER).text, F_OK) == 0 || errno == EACCES;
 }

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "os/environment.h"
 #include "os/options.h"
 #include "server/postgres/backup.h"
 #include "server/postgres/cluster.h"
@@ -60,7 +61,7 @@ static int run(const sp_options *options, sp_error *err)
     const char *folder = sp_option_text(options, "data");
     const char *url = sp_option_text(options, "database");
     if (folder == NULL && url == NULL) {
-        url = getenv("STEERPOOL_DATABASE");
+        url = sp_variable("STEERPOOL_DATABASE");
     }
     if ((folder == NULL) == (url == NULL)) {
         return sp_fail(err, SP_EINPUT, "give either --data DIR or --database URL");

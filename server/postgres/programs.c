@@ -13,6 +13,7 @@
 
 #include "common/buffer.h"
 #include "common/memory.h"
+#include "os/environment.h"
 
 /* Reads an answer such as "postgres (PostgreSQL) 15.4". Returns 0 if there is none. */
 static int ask_major(char *path)
@@ -81,8 +82,8 @@ int sp_installation_find(const char *program, int wanted_major, sp_installation 
                          sp_error *err)
 {
     found->major = 0;
-    const char *chosen = getenv("STEERPOOL_POSTGRES_BIN");
-    if (chosen != NULL && chosen[0] != '\0') {
+    const char *chosen = sp_variable("STEERPOOL_POSTGRES_BIN");
+    if (chosen != NULL) {
         consider(chosen, program, wanted_major, found);
         if (found->major == 0) {
             return sp_fail(err, SP_ESYSTEM, "STEERPOOL_POSTGRES_BIN is %s, which has no working %s",
