@@ -138,8 +138,7 @@ static bool prepare_retry(sp_local_server *server, const sp_error *failure, int 
     if (server->child.pid != 0 || !server->child.has_ended || sp_interrupted() != 0) {
         return false;
     }
-    if (sp_daemon_was_ended_from_outside(&server->child) ||
-        strstr(failure->message, "interrupted while") != NULL) {
+    if (sp_daemon_was_ended_from_outside(&server->child)) {
         return ++*killed_starts < MAX_KILLED_STARTS;
     }
     if (holder_of(server->folder.text) != 0) {

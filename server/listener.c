@@ -40,6 +40,7 @@ static void describe(sp_listener *listener)
     listener->local.port = (int)strtol(port, NULL, 10);
     listener->is_loopback = sp_host_is_loopback(host);
     listener->is_wildcard = strcmp(host, "0.0.0.0") == 0 || strcmp(host, "::") == 0;
+    listener->bound = listener->local;
     if (listener->is_wildcard) {
         sp_text_copy(host, sizeof listener->local.host, host[0] == ':' ? "::1" : "127.0.0.1");
     }

@@ -6,6 +6,7 @@ typedef struct sp_listener {
     int fd; /* -1 once something else owns it. */
     bool is_loopback;
     bool is_wildcard;
+    sp_address bound;
     sp_address local; /* Where a program on this machine can dial it. */
 } sp_listener;
 

@@ -37,9 +37,10 @@ typedef struct server {
     uv_timer_t tick;
     uv_signal_t signals[2];
     sp_coordinator coordinator;
-    sp_http *http;
+    sp_http *http; /* NULL until it serves. */
 
     bool announced;
+    bool was_signalled;
     double stop_by_s; /* 0 until it has been told to stop. */
     sp_error failure;
 } server;
@@ -119,8 +120,16 @@ static void on_fatal(void *context, const sp_error *why)
     begin_stopping(self, 0);
 }
 
-static int write_ready_file(const server *self, const char *url, sp_error *err)
+static const char *http_scheme(const server *self)
 {
+    return self->access.http_uses_tls ? "https" : "http";
+}
+
+static int write_ready_file(const server *self, sp_error *err)
+{
+    char url[sizeof(sp_address_text) + 8];
+    snprintf(url, sizeof url, "%s://%s", http_scheme(self),
+             sp_address_format(&self->http_port.local).text);
     char *secrets = self->access.needs_tokens ? realpath(self->settings.secrets, NULL) : NULL;
     json_t *ready =
         sp_json_pack("{s:i,s:s,s:s,s:o,s:o}", "pid", (int)getpid(), "listen",
@@ -143,13 +152,11 @@ static void on_ready(void *context)
         return;
     }
     self->announced = true;
-    char url[sizeof(sp_address_text) + 8];
-    snprintf(url, sizeof url, "%s://%s", self->access.http_uses_tls ? "https" : "http",
-             sp_address_format(&self->http_port.local).text);
-    sp_log_event(&self->settings.log, SP_INFO, "listening", "for workers on %s, and on %s",
-                 sp_address_format(&self->worker_port.local).text, url);
+    sp_log_event(&self->settings.log, SP_INFO, "listening", "for workers on %s, and on %s://%s",
+                 sp_address_format(&self->worker_port.bound).text, http_scheme(self),
+                 sp_address_format(&self->http_port.bound).text);
     sp_error why;
-    if (self->settings.ready_file[0] != '\0' && write_ready_file(self, url, &why) < 0) {
+    if (self->settings.ready_file[0] != '\0' && write_ready_file(self, &why) < 0) {
         on_fatal(self, &why);
     }
 }
@@ -184,8 +191,11 @@ static void on_tick(uv_timer_t *timer)
 static void on_signal(uv_signal_t *handle, int signal)
 {
     server *self = handle->data;
-    if (self->stop_by_s == 0) {
+    if (!self->was_signalled) {
         sp_log_event(&self->settings.log, SP_INFO, "stopping", "on SIG%s", sigabbrev_np(signal));
+    }
+    self->was_signalled = true;
+    if (self->http != NULL) {
         begin_stopping(self, FAREWELL_S);
     }
 }
@@ -234,10 +244,10 @@ static void catch_signals(server *self)
     }
 }
 
-static int run(server *self, sp_error *err)
+/* All that blocks, and so comes before the loop runs. */
+static int prepare(server *self, sp_error *err)
 {
     const sp_server_settings *settings = &self->settings;
-    size_t descriptors = sp_loop_prepare_process();
     if (sp_listener_open(&settings->listen, "listen", &self->worker_port, err) ||
         sp_listener_open(&settings->http, "http", &self->http_port, err) ||
         (settings->data != NULL &&
@@ -247,11 +257,20 @@ static int run(server *self, sp_error *err)
     if (self->postgres != NULL) {
         unlink(settings->ready_file); /* A killed server's: the folder is ours now. */
     }
+    return secure(self, err);
+}
+
+static int run(server *self, sp_error *err)
+{
+    size_t descriptors = sp_loop_prepare_process();
     uv_loop_init(&self->loop);
     catch_signals(self);
-    int status = secure(self, err);
+    int status = prepare(self, err);
     if (status == 0) {
         status = serve(self, descriptors, err);
+    } else {
+        uv_run(&self->loop, UV_RUN_NOWAIT); /* A start that a signal cut short has not failed. */
+        status = self->was_signalled ? 0 : status;
     }
     sp_postgres_stop(self->postgres);
     sp_loop_close(&self->loop);

@@ -92,7 +92,7 @@ def test_an_ordinary_user_runs_it_too_and_is_told_when_the_folder_is_anothers(po
         assert own.stop() == 0
 
         refused = pool.execute(*as_nobody, copy, f"--data={server.data}", *flags, status=2)
-        assert f'"{server.data}" as the data folder: Permission denied' in refused.stderr
+        assert f"{server.data}: Permission denied" in refused.stderr
 
 
 @pytest.mark.sanitized
@@ -212,9 +212,13 @@ def test_a_signal_ends_a_first_start_without_waiting_for_it(pool, number):
     signal_all(server.children(), signal.SIGSTOP)  # So initdb would never finish.
     server.send_signal(number)
 
-    assert server.wait() in (0, -number)
+    assert server.wait() == 0
+    assert [event["message"] for event in server.events("stopping")] == [
+        f"on {signal.Signals(number).name}"]
     assert pool.survivors() == []
-    assert not (data / "postgres/cluster").exists()
+    assert list((data / "postgres").iterdir()) == []
+    if number == signal.SIGTERM:  # Once is enough for the slow part.
+        pool.start_server(data=data).submit(JOB)
 
 
 @pytest.mark.sanitized

@@ -24,6 +24,7 @@ def test_the_first_start_off_loopback_prints_one_join_string_that_lets_a_worker_
     assert join == (f"steerpool://{server.secret('worker.token')}@{server.listen}"
                     f"#{server.ready['fingerprint']}")
     assert server.url.startswith("https://")
+    assert server.events("listening")[0]["message"].count("0.0.0.0:") == 2
     worker = pool.start_worker(None, env={"STEERPOOL_JOIN": join})
     server.submit(small_job(report_every_s=0)).wait_for("finished")
 
