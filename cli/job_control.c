@@ -23,7 +23,7 @@ int sp_job_name_check(const sp_options *options, sp_error *err)
     return 0;
 }
 
-void sp_job_state_print(const sp_options *options, const json_t *status, bool is_momentary)
+void sp_job_state_print(const sp_options *options, const json_t *status, const sp_path *idle_folder)
 {
     if (sp_option_text(options, "json") != NULL) {
         sp_print_json(status);
@@ -32,11 +32,12 @@ void sp_job_state_print(const sp_options *options, const json_t *status, bool is
         sp_add_state(&text, status);
         sp_print(&text);
     }
-    if (is_momentary && sp_status_is(status, "running")) {
+    if (idle_folder->text[0] != '\0' && sp_status_is(status, "running")) {
         fflush(stdout);
-        fputs("No server is running in its data folder, so the job waits for `steerpool train` or "
-              "`steerpool-server --data`.\n",
-              stderr);
+        fprintf(stderr,
+                "No server is running in %s, so the job waits there for `steerpool train` or "
+                "`steerpool-server --data`. For another server, give --data or --url.\n",
+                idle_folder->text);
     }
 }
 
@@ -44,12 +45,12 @@ int sp_job_control(const sp_options *options, const char *route, sp_error *err)
 {
     sp_request request = {.method = "POST", .job = options->arguments[0], .route = route};
     json_t *status;
-    bool is_momentary;
+    sp_path idle_folder;
     if (sp_job_name_check(options, err) < 0 ||
-        sp_remote_ask(options, &request, &status, &is_momentary, err) < 0) {
+        sp_remote_ask(options, &request, &status, &idle_folder, err) < 0) {
         return err->code;
     }
-    sp_job_state_print(options, status, is_momentary);
+    sp_job_state_print(options, status, &idle_folder);
     json_decref(status);
     return SP_EXIT_DONE;
 }

@@ -17,4 +17,5 @@ int sp_job_name_check(const sp_options *options, sp_error *err);
 
 /* Prints a job's status as JSON, or else its state. If no lasting server is there to train a
  * running job, it says so on standard error. */
-void sp_job_state_print(const sp_options *options, const json_t *status, bool is_momentary);
+void sp_job_state_print(const sp_options *options, const json_t *status,
+                        const sp_path *idle_folder);

@@ -24,6 +24,7 @@ static int explain_syntax(const char *path, sp_error *err)
     static const char *const hints[][2] = {
         {"or '}' expected near '}'", "JSON allows no comma after the last member"},
         {"unexpected token near ']'", "JSON allows no comma after the last item"},
+        {"near end of file", "the file ends before its JSON does"},
         {"near '/'", "JSON has no comments"},
         {"near '#'", "JSON has no comments"},
         {"near '''", "JSON's quotes are plain and double"},

@@ -37,7 +37,14 @@ static const sp_subcommand *find_command(const char *name, sp_error *err)
             return sp_subcommands[count];
         }
     }
+    static const char *const elsewhere[][2] = {{"server", "steerpool-server"},
+                                               {"worker", "steerpool-worker"},
+                                               {"backup", "steerpool-database backup"},
+                                               {"restore", "steerpool-database restore"}};
     const char *nearest = sp_text_nearest(name, names, count);
+    for (size_t i = 0; i < SP_COUNT(elsewhere); i++) {
+        nearest = strcmp(name, elsewhere[i][0]) == 0 ? elsewhere[i][1] : nearest;
+    }
     if (nearest != NULL) {
         sp_fail(err, SP_EINPUT, "unknown command \"%s\"; did you mean %s?", name, nearest);
     } else {
@@ -51,6 +58,10 @@ static int run(int argc, char **argv, sp_error *err)
     if (argc < 2) {
         print_overview(stderr);
         return SP_EXIT_USAGE;
+    }
+    if (strcmp(argv[1], "help") == 0 && argc > 2) {
+        argv[1] = argv[2];
+        argv[2] = "--help";
     }
     if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
         strcmp(argv[1], "help") == 0) {

@@ -24,6 +24,10 @@ static int parse_url(const char *url, sp_join *server, sp_error *err)
     int port = strstr(url, "https://") == url  ? 443
                : strstr(url, "http://") == url ? 80
                                                : SP_HTTP_PORT;
+    const char *ending = strrchr(url, '.');
+    if (ending != NULL && strcmp(ending, ".url") == 0) {
+        return sp_fail(err, SP_EINPUT, "give what the file holds: STEERPOOL_URL=$(cat %s)", url);
+    }
     if (sp_join_parse(url, port, server, err) < 0) {
         return err->code;
     }
@@ -119,9 +123,10 @@ void sp_remote_close(sp_remote *remote)
     sp_local_server_close(&remote->local, sp_clock_s() + STOP_S);
 }
 
-bool sp_remote_is_momentary(const sp_remote *remote)
+sp_path sp_remote_idle_folder(const sp_remote *remote)
 {
-    return remote->local.need == SP_NEED_MOMENT && remote->local.child.pid != 0;
+    bool is_momentary = remote->local.need == SP_NEED_MOMENT && remote->local.child.pid != 0;
+    return is_momentary ? remote->local.folder : (sp_path){""};
 }
 
 static bool is_leaving(sp_local_server *server)
@@ -140,6 +145,11 @@ int sp_remote_call(sp_remote *remote, const sp_request *request, sp_buffer *answ
 {
     for (int tried = 1;; tried++) {
         int status = sp_client_call(remote->client, request, answer, err);
+        if (status == SP_ENOTFOUND && request->job != NULL) {
+            return sp_fail(err, status, "%s%s%s; `steerpool status` lists the jobs", err->message,
+                           remote->is_local ? " in " : "",
+                           remote->is_local ? remote->local.folder.text : "");
+        }
         if (status == 0 || (request->at_most_once && sp_client_is_in_doubt(remote->client))) {
             return status == 0 ? 0
                                : sp_fail(err, status, "%s; it may have been done all the same",
@@ -202,7 +212,7 @@ int sp_remote_list(sp_remote *remote, const char *route, const char *key, json_t
 }
 
 int sp_remote_ask(const sp_options *options, const sp_request *request, json_t **answer,
-                  bool *is_momentary, sp_error *err)
+                  sp_path *idle_folder, sp_error *err)
 {
     sp_remote remote;
     *answer = NULL;
@@ -210,8 +220,8 @@ int sp_remote_ask(const sp_options *options, const sp_request *request, json_t *
     if (status == 0) {
         status = sp_remote_call_json(&remote, request, answer, err);
     }
-    if (is_momentary != NULL) {
-        *is_momentary = sp_remote_is_momentary(&remote);
+    if (idle_folder != NULL) {
+        *idle_folder = sp_remote_idle_folder(&remote);
     }
     sp_remote_close(&remote);
     return status;

@@ -23,8 +23,9 @@ typedef struct sp_remote {
 int sp_remote_open(sp_remote *remote, const sp_options *options, sp_need need, sp_error *err);
 void sp_remote_close(sp_remote *remote);
 
-/* True if the server is there only for this command, so that nothing is being trained. */
-bool sp_remote_is_momentary(const sp_remote *remote);
+/* The data folder, if its server is there only for this command, so that nothing is being trained
+ * in it. Otherwise empty. */
+sp_path sp_remote_idle_folder(const sp_remote *remote);
 
 /* As sp_client_call, but it carries on with a folder's next server if the last has just gone. */
 int sp_remote_call(sp_remote *remote, const sp_request *request, sp_buffer *answer, sp_error *err);
@@ -35,6 +36,6 @@ int sp_remote_call_json(sp_remote *remote, const sp_request *request, json_t **a
 int sp_remote_list(sp_remote *remote, const char *route, const char *key, json_t **answer,
                    sp_error *err);
 
-/* Opens, makes one request and closes. `is_momentary` may be NULL. */
+/* Opens, makes one request and closes. `idle_folder` may be NULL. */
 int sp_remote_ask(const sp_options *options, const sp_request *request, json_t **answer,
-                  bool *is_momentary, sp_error *err);
+                  sp_path *idle_folder, sp_error *err);

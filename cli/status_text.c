@@ -223,10 +223,11 @@ void sp_add_job_list(sp_buffer *out, const json_t *statuses)
         sp_add_text_at(&cells, status, "name");
         sp_buffer_puts(&cells, "\t");
         sp_add_text_at(&cells, status, "state");
-        sp_buffer_printf(&cells, "\t%s\t%s\t%s\t%s\t%s\n", percentage(status).text,
+        sp_buffer_printf(&cells, "\t%s\t%s\t%s\t%s%s\t%s\n", percentage(status).text,
                          sp_figure_count(sp_json_whole_at(status, "generations")).text,
                          sp_figure_count(sp_json_whole_at(status, "runs")).text,
                          sp_figure_fitness(best).text,
+                         json_is_object(best) && sp_best_is_on_twin(status) ? " (twin)" : "",
                          has_left ? sp_figure_duration(left_s).text : "-");
     }
     sp_add_columns(out, cells.data);

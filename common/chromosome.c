@@ -42,8 +42,8 @@ int sp_chromosome_parse(const sp_controller *controller, const char *digits,
         }
     }
     if (count != length) {
-        return sp_fail(err, SP_EINPUT, "%d digits, but controller \"%s\" has %d rules", count,
-                       controller->name, length);
+        return sp_fail(err, SP_EINPUT, "%d digit%s, but controller \"%s\" has %d rules", count,
+                       count == 1 ? "" : "s", controller->name, length);
     }
     for (int rule = 0; rule < length; rule++) {
         int levels = sp_table_of_rule(controller, rule)->level_count;

@@ -94,8 +94,49 @@ static bool is_known(const sp_fields *fields, const char *key)
     return false;
 }
 
+/* Appends the dotted path of each field named `key` below the object, each after " or ". */
+static void find_below(json_t *object, const char *path, const char *key, sp_buffer *found)
+{
+    const char *name;
+    json_t *member;
+    json_object_foreach (object, name, member) {
+        char deeper[96];
+        snprintf(deeper, sizeof deeper, "%.60s%.32s.", path, name);
+        if (json_object_get(member, key) != NULL) {
+            sp_buffer_printf(found, " or %s%s", deeper, key);
+        }
+        find_below(member, deeper, key, found);
+    }
+}
+
+/* The members that have been read hold their defaults by now, and so show where a key belongs. */
+static int refuse_misplaced(sp_fields *fields, const char *key)
+{
+    json_t *read = json_object();
+    for (size_t i = 0; i < fields->known_count; i++) {
+        json_object_set(read, fields->known[i], json_object_get(fields->object, fields->known[i]));
+    }
+    sp_buffer found = {0};
+    find_below(read, "", key, &found);
+    int status = found.size == 0 ? 0
+                                 : sp_field_fail(fields, key, "unknown key here; did you mean %s?",
+                                                 found.data + strlen(" or "));
+    sp_buffer_free(&found);
+    json_decref(read);
+    return status;
+}
+
 static int refuse_unknown(sp_fields *fields, const char *key)
 {
+    char head[64];
+    snprintf(head, sizeof head, "%.*s", (int)strcspn(key, "."), key);
+    if (strchr(key, '.') != NULL && is_known(fields, head)) {
+        return sp_field_fail(fields, key, "in a file, objects nest: write \"%s\": {\"%s\": ...}",
+                             head, strchr(key, '.') + 1);
+    }
+    if (refuse_misplaced(fields, key) < 0) {
+        return SP_EINPUT;
+    }
     const char *nearest = sp_text_nearest(key, fields->known, fields->known_count);
     if (nearest != NULL) {
         return sp_field_fail(fields, key, "unknown key; did you mean \"%s\"?", nearest);

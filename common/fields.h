@@ -23,7 +23,7 @@ typedef struct sp_fields {
 /* Starts on a document, and clears *err. */
 sp_fields sp_fields_open(json_t *object, const char *path, sp_error *err);
 
-/* Refuses a key that nothing has read, naming the nearest known one. Returns the error's code. */
+/* Refuses a key that nothing has read, and says what was likely meant. Returns the error's code. */
 int sp_fields_close(sp_fields *fields);
 
 /* 0, or the code of the first error. For objects whose unknown keys are to be ignored. */

@@ -28,8 +28,9 @@ static void read_physics_and_vehicle(sp_job *job, sp_fields *fields)
         job->physics =
             (sp_physics)sp_field_choice(fields, "physics", -1, sp_physics_names, SP_PHYSICS_COUNT);
     }
-    sp_vehicle_read(&job->vehicle, fields, "vehicle",
-                    job->physics == SP_PHYSICS_ODE ? "jeep" : "disc");
+    const char *model = sp_json_text_at(json_object_get(fields->object, "vehicle"), "model");
+    bool is_mechanical = job->physics == SP_PHYSICS_ODE && strcmp(model, "kinematic") != 0;
+    sp_vehicle_read(&job->vehicle, fields, "vehicle", is_mechanical ? "jeep" : "disc");
     if (!has_physics) {
         job->physics = job->vehicle.is_kinematic ? SP_PHYSICS_KINEMATIC : SP_PHYSICS_ODE;
         sp_field_choice(fields, "physics", (int)job->physics, sp_physics_names, SP_PHYSICS_COUNT);

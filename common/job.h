@@ -86,6 +86,10 @@ int sp_job_read(const json_t *given, sp_job **job, sp_error *err);
  * change but a larger `stop` is refused with SP_ECONFLICT, naming the field. */
 int sp_job_amend(const sp_job *stored, const json_t *given, sp_job **job, sp_error *err);
 
+/* Given two specs, words the first field in which the stored job has kept a value that the
+ * submitted one, read by itself, lacks. *out must be empty, and stays so if there is none. */
+void sp_job_describe_kept(json_t *stored, const json_t *submitted, sp_buffer *out);
+
 void sp_job_free(sp_job *job);
 
 /* The index in job->courses of the one that a run drives. A series of runs takes them in turn. */

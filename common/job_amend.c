@@ -130,3 +130,40 @@ int sp_job_amend(const sp_job *stored, const json_t *given, sp_job **job, sp_err
     json_decref(merged);
     return *job != NULL ? 0 : err->code;
 }
+
+static void find_kept(sp_buffer *path, json_t *stored, const json_t *own, sp_buffer *out)
+{
+    if (!json_is_object(stored) || !json_is_object(own)) {
+        if (!json_equal(stored, own) && !json_is_null(stored)) {
+            sp_buffer values[2] = {0};
+            describe(&values[0], stored);
+            describe(&values[1], own);
+            sp_buffer_printf(out,
+                             "%s stays %.120s, as in the stored job, although by this file "
+                             "alone it is %.120s; --fresh starts again from the file",
+                             path->data, values[0].data, values[1].data);
+            sp_buffer_free(&values[0]);
+            sp_buffer_free(&values[1]);
+        }
+        return;
+    }
+    size_t length = path->size;
+    const char *key;
+    json_t *value;
+    json_object_foreach (stored, key, value) {
+        if (out->size == 0 && (length > 0 || strcmp(key, "injections") != 0)) {
+            sp_buffer_printf(path, "%s%s", length > 0 ? "." : "", key);
+            find_kept(path, value, json_object_get(own, key), out);
+            sp_buffer_truncate(path, length);
+        }
+    }
+}
+
+void sp_job_describe_kept(json_t *stored, const json_t *submitted, sp_buffer *out)
+{
+    sp_buffer path = {0};
+    if (json_is_object(stored)) {
+        find_kept(&path, stored, submitted, out);
+    }
+    sp_buffer_free(&path);
+}

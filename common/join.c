@@ -31,6 +31,15 @@ int sp_address_parse(const char *text, int default_port, sp_address *address, sp
         return sp_fail(err, SP_EINPUT, "\"%.24s%s\" is not HOST:PORT with a port up to 65535", text,
                        strlen(text) > 24 ? "..." : "");
     }
+    if (text[strspn(text, DIGITS)] == '\0' &&
+        length <= 5) { /* The resolver would take it as a host. */
+        return sp_fail(err, SP_EINPUT, "%s is only a port; give HOST:PORT, as in 127.0.0.1:%s",
+                       text, text);
+    }
+    if (text[strspn(text, DIGITS "abcdef")] == '\0' && length >= 32) {
+        return sp_fail(err, SP_EINPUT,
+                       "this is a token, where an address or a join string belongs");
+    }
     *address = (sp_address){.port = (int)port};
     memcpy(address->host, host, length);
     return 0;

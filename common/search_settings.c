@@ -82,8 +82,9 @@ static void refuse_unread(sp_fields *fields, sp_strategy strategy)
     for (size_t i = taken[strategy]; i < SP_COUNT(keys); i++) {
         if (json_object_get(fields->object, keys[i]) != NULL && sp_field(fields, keys[i]) != NULL) {
             sp_field_fail(fields, keys[i],
-                          "does not apply to the strategy \"%s\"; \"paper\" and \"wide\" take it",
-                          strategy_names[strategy]);
+                          "does not apply to the strategy \"%s\"; %s\"paper\" and \"wide\" take it",
+                          strategy_names[strategy],
+                          i < taken[SP_STRATEGY_ODDS] ? "\"odds\", " : "");
         }
     }
 }

@@ -171,7 +171,7 @@ static size_t edit_distance(const char *a, const char *b)
 const char *sp_text_nearest(const char *word, const char *const *candidates, size_t count)
 {
     const char *nearest = NULL;
-    size_t least = SP_MAX(strlen(word) / 2, 2) + 1;
+    size_t least = SP_MAX(strlen(word) / 3, 2) + 1;
     for (size_t i = 0; i < count; i++) {
         size_t distance = edit_distance(word, candidates[i]);
         if (strlen(word) >= 3 && strcasestr(candidates[i], word) != NULL) {

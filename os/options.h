@@ -13,6 +13,10 @@ enum {
     SP_EXIT_INTERRUPTED = 130,
 };
 
+enum {
+    SP_MAX_ARGUMENTS = 1024
+};
+
 typedef struct sp_option {
     const char *name;  /* Without its dashes. NULL closes a table. */
     const char *value; /* What --help calls its value, or NULL if it takes none. */
@@ -31,7 +35,7 @@ typedef struct sp_usage {
 /* Every string is borrowed from argv. */
 typedef struct sp_options {
     int argument_count;
-    const char *arguments[16];
+    const char *arguments[SP_MAX_ARGUMENTS];
     int given_count;
     struct {
         const char *name;

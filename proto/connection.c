@@ -325,7 +325,11 @@ static void on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *
 {
     sp_connection *connection = request->data;
     free(request);
-    if (found != NULL && !is_closing(connection)) {
+    if (found == NULL) {
+        sp_error why;
+        sp_fail(&why, SP_EUNAVAILABLE, "cannot look up the name: %s", uv_strerror(status));
+        shut(connection, &why);
+    } else if (!is_closing(connection)) {
         /* A server listens on IPv4 unless told otherwise, so that is the better guess. */
         const struct addrinfo *chosen = found;
         while (chosen != NULL && chosen->ai_family != AF_INET) {
@@ -336,10 +340,8 @@ static void on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *
                                 (chosen != NULL ? chosen : found)->ai_addr, on_connected);
         if (status < 0) {
             free(connect);
+            shut_on(connection, status);
         }
-    }
-    if (status < 0) {
-        shut_on(connection, status);
     }
     uv_freeaddrinfo(found);
     release(connection);

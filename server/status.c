@@ -49,8 +49,10 @@ static json_t *advice(const sp_training *self)
         return json_null();
     }
     if (self->slots == 0 && job->physics == SP_PHYSICS_EXTERNAL) {
-        sp_buffer_printf(&text, "no worker offers the simulator \"%s\"; start one with --exec",
-                         job->simulator);
+        sp_buffer_printf(
+            &text,
+            "no worker offers the simulator \"%s\"; start your program, or a worker with --exec",
+            job->simulator);
     } else if (self->slots == 0) {
         sp_buffer_puts(&text, "no worker that can drive this job is connected");
     } else if (self->plan->progress.searching && self->slots > self->plan->runs) {

@@ -53,6 +53,10 @@ static int read_setting(const char *setting, situation *at, sp_error *err)
     if (value < 0 && sense == SP_OBSTACLE_TIME) {
         return sp_fail(err, SP_EINPUT, "--at %s: a time cannot be negative", setting);
     }
+    if (fabs(value) > 2 * M_PI && (sense == SP_TARGET_ANGLE || sense == SP_OBSTACLE_ANGLE)) {
+        fprintf(stderr, "Note: angles are in radians, and %g degrees would be %.3g.\n", value,
+                value * M_PI / 180);
+    }
     at->senses.values[sense] = value;
     at->senses.has_obstacle |= sp_sense_needs_obstacle(sense);
     at->given[sense] = true;

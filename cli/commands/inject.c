@@ -3,6 +3,7 @@
 #include "cli/job_control.h"
 #include "cli/output.h"
 #include "cli/rules_argument.h"
+#include <unistd.h>
 
 static void print_answer(const sp_options *options, const json_t *answer)
 {
@@ -14,6 +15,20 @@ static void print_answer(const sp_options *options, const json_t *answer)
     sp_add_text_at(&text, answer, "chromosome");
     sp_buffer_printf(&text, " joins the next generation of %s\n", options->arguments[0]);
     sp_print(&text);
+}
+
+static int send_rules(const sp_options *options, const sp_request *request, json_t **answer,
+                      sp_error *err)
+{
+    const char *path = options->arguments[1];
+    sp_remote remote;
+    int status = sp_remote_open(&remote, options, SP_NEED_MOMENT, err);
+    if (status == 0 && (status = sp_remote_call_json(&remote, request, answer, err)) == SP_EINPUT &&
+        access(path, F_OK) == 0) {
+        sp_fail_at(err, "%s", path);
+    }
+    sp_remote_close(&remote);
+    return status;
 }
 
 /* The server reads the rules, as only it knows the job's controller. */
@@ -30,7 +45,7 @@ static int run(const sp_options *options, sp_error *err)
     int status = sp_job_name_check(options, err);
     if (status == 0 &&
         (status = sp_rules_argument_bytes(options->arguments[1], &rules, err)) == 0) {
-        status = sp_remote_ask(options, &request, &answer, NULL, err);
+        status = send_rules(options, &request, &answer, err);
     }
     if (status == 0) {
         print_answer(options, answer);

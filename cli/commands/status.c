@@ -13,14 +13,19 @@
 
 /* What one look at the server found. */
 typedef struct view {
-    json_t *answer;    /* Owned: a job's status, or {"jobs": [...]}. */
-    bool is_momentary; /* No server runs in the data folder, so nothing can change. */
-    sp_error ailment;  /* What is wrong with a server that still answers. */
+    json_t *answer;      /* Owned: a job's status, or {"jobs": [...]}. */
+    sp_path idle_folder; /* Not empty if no server runs there, so that nothing can change. */
+    sp_error ailment;    /* What is wrong with a server that still answers. */
 } view;
 
 static const char *name_of(const sp_options *options)
 {
     return options->argument_count > 0 ? options->arguments[0] : NULL;
+}
+
+static bool is_idle(const view *seen)
+{
+    return seen->idle_folder.text[0] != '\0';
 }
 
 static int look(const sp_options *options, sp_need need, view *seen, sp_error *err)
@@ -42,7 +47,7 @@ static int look(const sp_options *options, sp_need need, view *seen, sp_error *e
                        &seen->ailment);
         sp_buffer_free(&health);
     }
-    seen->is_momentary = sp_remote_is_momentary(&remote);
+    seen->idle_folder = sp_remote_idle_folder(&remote);
     sp_remote_close(&remote);
     return status;
 }
@@ -66,9 +71,9 @@ static void describe(const sp_options *options, const view *seen, sp_buffer *tex
     } else {
         sp_add_job_list(text, json_object_get(seen->answer, "jobs"));
     }
-    if (seen->is_momentary && has_running_job(seen->answer)) {
-        sp_buffer_puts(text, "\nNo server is running in this data folder, so nothing is being "
-                             "trained now.\n");
+    if (is_idle(seen) && has_running_job(seen->answer)) {
+        sp_buffer_printf(text, "\nNo server is running in %s, so nothing is being trained now.\n",
+                         seen->idle_folder.text);
     }
 }
 
@@ -125,12 +130,12 @@ static bool has_ended(const json_t *status)
 static int look_again(const sp_options *options, view *last, sp_error *err)
 {
     view seen;
-    int status = look(options, last->is_momentary ? SP_NEED_RUNNING : SP_NEED_MOMENT, &seen, err);
+    int status = look(options, is_idle(last) ? SP_NEED_RUNNING : SP_NEED_MOMENT, &seen, err);
     if (status == 0) {
         json_decref(last->answer);
         *last = seen;
     } else if (status == SP_EUNAVAILABLE && last->answer != NULL) {
-        last->ailment = last->is_momentary ? (sp_error){0} : *err;
+        last->ailment = is_idle(last) ? (sp_error){0} : *err;
         status = 0;
     }
     return status;

@@ -120,6 +120,7 @@ static int run(const sp_options *options, sp_error *err)
     const char *passed_on[8] = {0};
     pass_on(options, passed_on);
     sp_training training = {.job = file.given,
+                            .spec = file.job->spec,
                             .name = file.job->name,
                             .fresh = sp_option_text(options, "fresh") != NULL,
                             .server.extra_arguments = passed_on};

@@ -92,7 +92,7 @@ static int run(const sp_options *options, sp_error *err)
 const sp_subcommand sp_vehicle_command = {
     .name = "vehicle",
     .summary = "test-drive a vehicle and print its figures",
-    .topic = SP_TOPIC_TRAINING,
+    .topic = SP_TOPIC_RULES,
     .usage =
         {
             .command = "steerpool vehicle",

@@ -243,7 +243,7 @@ const sp_subcommand sp_workers_command = {
                 "  down   also removes their files\n\n"
                 "Given no host, drain and down act on all that `up` has started from here.",
             .min_arguments = 1,
-            .max_arguments = 16,
+            .max_arguments = SP_MAX_ARGUMENTS,
             .options = workers_options,
         },
     .run = run,

@@ -138,6 +138,23 @@ static int update(sp_training *training, const sp_request *request, sp_error *er
     return status;
 }
 
+/* A line that was taken out of the file changes nothing, which would else go unseen. */
+static int tell_what_is_kept(sp_training *training, sp_error *err)
+{
+    sp_request request = {.method = "GET", .job = training->name, .route = "?spec=true"};
+    if (update(training, &request, err) < 0) {
+        return err->code;
+    }
+    sp_buffer kept = {0};
+    sp_job_describe_kept(json_object_get(training->status, "spec"), training->spec, &kept);
+    json_object_del(training->status, "spec");
+    if (kept.size > 0) {
+        sp_progress_say(&training->view, "Note: %s.", kept.data);
+    }
+    sp_buffer_free(&kept);
+    return 0;
+}
+
 static int submit(sp_training *training, sp_error *err)
 {
     sp_buffer body = {0};
@@ -163,6 +180,9 @@ static int submit(sp_training *training, sp_error *err)
         return sp_fail(err, SP_ECONFLICT,
                        "%s was cancelled; --fresh keeps it under another name and starts again",
                        training->name);
+    }
+    if (!training->fresh && tell_what_is_kept(training, err) < 0) {
+        return err->code;
     }
     if (sp_status_is(training->status, "finished")) {
         sp_progress_say(&training->view,

@@ -7,7 +7,8 @@
 
 /* The caller zeroes it, and fills in the first part and those of the server and the crew. */
 typedef struct sp_training {
-    const json_t *job; /* Borrowed: as it is sent. */
+    const json_t *job;  /* Borrowed: as it is sent. */
+    const json_t *spec; /* Borrowed: the same with its defaults. */
     const char *name;
     bool fresh;
     bool wants_lab; /* Workers on other machines are to join. */

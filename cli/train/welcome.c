@@ -36,7 +36,10 @@ static void add_invitation(sp_buffer *cells, const sp_training *training)
 {
     const sp_contact *contact = &training->server.contact;
     if (contact->secrets.text[0] == '\0') {
-        sp_buffer_printf(cells, "  more workers\tsteerpool-worker --server %s\n",
+        bool is_external = *sp_json_text_at(training->spec, "simulator") != '\0';
+        sp_buffer_printf(cells, "  %s%s\n",
+                         is_external ? "your simulator\tjoins with STEERPOOL_JOIN="
+                                     : "more workers\tsteerpool-worker --server ",
                          sp_address_format(&contact->workers.addresses[0]).text);
         return;
     }

@@ -60,13 +60,23 @@ static void describe_score(const sp_rules_source *source, sp_buffer *out)
         sp_buffer_printf(out, " +/- %.2g", standard_error);
     }
     long long runs = sp_json_whole_at(source->score, "runs");
-    sp_buffer_printf(out, " over %lld run%s (%s)", runs, runs == 1 ? "" : "s",
-                     source->validated ? "validated" : "not validated");
+    /* Before validation, an ODE job's score may be its twin's. */
+    bool is_kinematic =
+        !source->validated && strcmp(sp_json_text_at(source->score, "physics"), "kinematic") == 0;
+    sp_buffer_printf(out, " over %lld %srun%s (%s)", runs, is_kinematic ? "kinematic " : "",
+                     runs == 1 ? "" : "s", source->validated ? "validated" : "not validated");
 }
 
 static bool has_fitness(const sp_rules_source *source)
 {
     return source != NULL && isfinite(sp_json_number_at(source->score, "fitness"));
+}
+
+static bool is_untrained(const sp_rules_source *source)
+{
+    return source != NULL && source->job != NULL &&
+           json_is_integer(json_object_get(source->score, "runs")) &&
+           sp_json_whole_at(source->score, "runs") == 0;
 }
 
 void sp_describe_source(const sp_rules_source *source, sp_buffer *out)
@@ -78,6 +88,8 @@ void sp_describe_source(const sp_rules_source *source, sp_buffer *out)
     }
     if (has_fitness(source)) {
         describe_score(source, out);
+    } else if (is_untrained(source)) {
+        sp_buffer_puts(out, ", which has scored no rules yet");
     }
 }
 
@@ -103,6 +115,8 @@ void sp_write_heading(const sp_controller *controller, const sp_chromosome *rule
         sp_buffer_printf(out, "%sScored ", prefix);
         describe_score(source, out);
         sp_buffer_puts(out, ".\n");
+    } else if (is_untrained(source)) {
+        sp_buffer_printf(out, "%sThat job has scored no rules yet.\n", prefix);
     }
 }
 

@@ -66,7 +66,9 @@ def test_every_command_has_help_and_a_version(pool):
     for command in commands:
         assert pool.run(command, "--help").stdout.startswith(f"Usage: steerpool {command} ")
     assert pool.run("train", "--version").stdout == pool.run("--version").stdout
+    assert pool.run("help", "best").stdout == pool.run("best", "--help").stdout
     assert "did you mean train?" in pool.run("trian", status=2).stderr
+    assert "did you mean steerpool-database backup?" in pool.run("backup", status=2).stderr
 
 
 def test_output_that_cannot_be_written_is_a_failure(pool):

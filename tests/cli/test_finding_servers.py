@@ -73,7 +73,8 @@ def test_the_leader_is_found_among_several_addresses_and_past_no_proxy(pool):
 
 def test_a_folder_is_read_by_many_commands_at_once_with_no_server_left(pool, data):
     submitted = pool.run("submit", write(pool, "job.json", small_job()), "--data", data)
-    assert "No server is running" in submitted.stderr
+    assert f"No server is running in {data}," in submitted.stderr
+    assert f'no job named "x" in {data};' in pool.run("best", "x", "--data", data, status=2).stderr
     readers = [pool.start_cli("status", "job", "--data", data, "--json") for _ in range(3)]
     for reader in readers:
         assert reader.wait() == 0 and json.loads(reader.output())["state"] == "running"
@@ -94,6 +95,7 @@ def test_a_path_that_is_no_data_folder_is_refused_and_not_made(pool):
     assert "no data folder" in pool.run("status", "--data", pool.folder / "typo", status=2).stderr
     assert not (pool.folder / "typo").exists()
     pool.run("status", "--data", pool.folder, "--url", "127.0.0.1:1", status=2)
+    assert "$(cat admin.url)" in pool.run("status", "--url", "admin.url", status=2).stderr
 
 
 def test_with_no_folder_in_use_the_default_port_is_asked(pool):
@@ -102,3 +104,10 @@ def test_with_no_folder_in_use_the_default_port_is_asked(pool):
     alone = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
     done = pool.execute(*alone, program("steerpool"), "status", status=1)
     assert "no server answers at 127.0.0.1:7461" in done.stderr
+
+
+def test_a_worker_says_when_it_cannot_look_up_its_server(pool):
+    if pool.execute("unshare", "--net", "true", status=None).returncode != 0:
+        pytest.skip("needs a network namespace of its own")
+    worker = pool.start_worker("hub.invalid", no_tls=True, prefix=["unshare", "--net"])
+    assert "cannot look up the name" in worker.wait_for_event("server_away")["message"]

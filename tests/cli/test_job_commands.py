@@ -30,14 +30,15 @@ def test_a_job_goes_through_its_states_under_any_name(pool, server):
     assert "cancelled" in pool.run("resume", name, status=2).stderr
 
     assert pool.run("delete", name).stdout == f"{name} is deleted\n"
-    assert "no job named" in pool.run("status", name, status=2).stderr
+    assert f'no job named "{name}"; `steerpool status` lists' in pool.run(
+        "status", name, status=2).stderr
     assert pool.run("status").stdout == "There are no jobs.\n"
 
 
 def test_a_field_that_the_file_omits_keeps_its_stored_value(pool, server):
     path = write(pool, "job.json", small_job())
-    pool.run("submit", path, "--set", "course.run_s=10")
-    pool.run("submit", path)
+    assert pool.run("submit", path, "--set", "course.run_s=10").stderr == ""
+    assert "Note: course.run_s stays 10, as in the stored job" in pool.run("submit", path).stderr
     assert server.http.get("/api/v1/jobs/job?spec=true")["spec"]["course"]["run_s"] == 10
 
     refusal = pool.run("submit", path, "--set", "course.run_s=20", status=2).stderr
@@ -76,6 +77,19 @@ def test_status_tells_how_the_twin_agrees(pool, server):
         pool.run("status", "job").stdout
 
 
+def test_rules_that_are_unscored_or_scored_on_the_twin_are_marked(pool, server):
+    job = server.submit({"course": {"run_s": 5}, "stop": "never",
+                         "search": {"twin": True, "adapt": False}})
+    assert "which has scored no rules yet" in pool.run("best", "job").stdout
+    assert "has scored no rules yet" in pool.run("best", "job", "--format=c").stdout
+
+    pool.start_worker(server, pace=200)
+    pool.wait_until(lambda: job.status()["best"])
+    job.pause()
+    assert "kinematic runs (not validated)" in pool.run("best", "job").stdout
+    assert "(twin)" in pool.run("status").stdout
+
+
 def test_status_passes_on_notes_and_advice(pool, server):
     job = server.submit(small_job())
     job.pause()
@@ -95,6 +109,8 @@ def test_injected_rules_join_the_gene_pool(pool, server):
     sheet.write_bytes(pool.run("export", rules, "--format", "csv").stdout.encode("utf-16"))
     assert pool.run_json("inject", "job", sheet)["chromosome"] == rules
     assert "35 digits" in pool.run("inject", "job", HAND_RULES[1:], status=2).stderr
+    short = write(pool, "short.txt", HAND_RULES[1:])
+    assert "short.txt: 35 digits" in pool.run("inject", "job", short, status=2).stderr
 
     pool.start_worker(server)
     job.wait_for("finished")

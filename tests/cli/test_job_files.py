@@ -52,6 +52,7 @@ def test_a_file_reads_the_same_however_it_was_saved(pool):
     ("{'seed': 1}", "quotes are plain and double"),
     ("{“seed”: 1}", "quotes are plain and double"),
     ("", "job.json is empty"),
+    ('{"stop": {"runs": 9}\n', "the file ends before its JSON does"),
     ("[]", "job.json must hold an object"),
     ({"serch": {}}, 'job.json: serch: unknown key; did you mean "search"?'),
     ({"stop": {"runs": 0}}, "job.json: stop.runs: must be a whole number from 1 to"),

@@ -92,7 +92,10 @@ def test_a_finished_job_is_shown_extended_or_started_afresh(pool, data):
     assert outcome(pool.run_json(*train)) == outcome(first)
     assert pool.run_json(*train, "--set", "stop.generations=4")["generations"] == 4
     assert "--fresh" in pool.run(*train, "--set", "seed=6", status=2).stderr
-    assert "kept as job.1" in pool.run(*train, "--set", "seed=6", "--fresh").stderr
+    assert "kept as job.1" in pool.run(*train, "--set", "seed=6", "--set", "report_every_s=2",
+                                       "--fresh").stderr
+    again = pool.run(*train, "--set", "seed=6", "--json")
+    assert "Note: report_every_s stays 2" in again.stderr and "spec" not in json.loads(again.stdout)
 
 
 @pytest.mark.sanitized

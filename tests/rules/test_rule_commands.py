@@ -27,6 +27,8 @@ def test_explain_shows_the_rules_that_fire(pool):
         ("mid", "near", "very_light"), ("mid", "medium", "light")]
     assert ("0.500  if target_angle is mid and target_distance is medium then light (0.01)"
             in pool.run("explain", HAND, *at).stdout)
+    in_degrees = pool.run("explain", HAND, *at, "--at", "target_angle=30")
+    assert "30 degrees would be 0.524" in in_degrees.stderr
 
 
 @pytest.mark.parametrize("arguments, words", [

@@ -47,7 +47,10 @@ TEST(physics_and_vehicle_each_imply_the_other)
 {
     sp_job *by_vehicle = job_of("{'vehicle': 'disc'}");
     sp_job *by_physics = job_of("{'physics': 'kinematic'}");
+    sp_job *by_model = job_of("{'vehicle': {'model': 'kinematic'}}");
     assert_true(json_equal(by_vehicle->spec, by_physics->spec));
+    assert_true(json_equal(by_vehicle->spec, by_model->spec));
+    sp_job_free(by_model);
     sp_job_free(by_vehicle);
     sp_job_free(by_physics);
     assert_says(refusal_of("{'vehicle': 'disc', 'physics': 'ode'}"), "has no mechanics");
@@ -89,6 +92,11 @@ TEST(a_refusal_names_the_field)
         {"{'name': '..'}", "name: cannot be"},
         {"{'seed': -1}", "seed: must be a whole number from 0 to 9007199254740991"},
         {"{'seed': 9007199254740992}", "seed: must be"},
+        {"{'population': 4}", "population: unknown key here; did you mean search.population?"},
+        {"{'runs': 4}", "did you mean validation.runs or search.runs or stop.runs?"},
+        {"{'vehicle': {'full_steer_s': 2}}", "did you mean steering.full_steer_s?"},
+        {"{'stop.runs': 4}", "stop.runs: in a file, objects nest: write \"stop\": {\"runs\": ...}"},
+        {"{'search': {'strategy': 'tweak', 'population': 3}}", "\"odds\", \"paper\" and \"wide\""},
         {"{'vehicel': 'jeep'}", "vehicel: unknown key; did you mean \"vehicle\"?"},
         {"{'vehicle': 'jep'}", "vehicle: no built-in vehicle is named \"jep\""},
         {"{'vehicle': '../courses/arena'}", "vehicle: no built-in vehicle"},

@@ -107,6 +107,29 @@ TEST(a_fault_in_the_file_is_bad_input_and_no_conflict)
     assert_says(err, "did you mean \"seed\"");
 }
 
+TEST(a_value_that_stays_only_because_it_is_stored_is_told_of)
+{
+    static const char *const cases[][3] = {
+        {"{'vehicle': {'steering': {'full_steer_s': 2}}}", "{'vehicle': 'jeep'}",
+         "vehicle.steering.full_steer_s stays 2, as in the stored job"},
+        {"{'planner': true}", "{}", "alone it is not set"},
+        {"{'stop': {'runs': 9000}}", "{}", "stop.runs stays 9000"},
+        {"{'injections': [" INJECTION "]}", "{}", ""},
+        {"{'seed': 1, 'simulator': null}", "{}", ""},
+    };
+    for (size_t i = 0; i < SP_COUNT(cases); i++) {
+        sp_job *stored = job_of(cases[i][0]);
+        sp_job *submitted = job_of(cases[i][1]);
+        sp_buffer kept = {0};
+        sp_job_describe_kept(stored->spec, submitted->spec, &kept);
+        assert_int_equal(kept.size > 0, cases[i][2][0] != '\0');
+        assert_non_null(strstr(sp_buffer_text(&kept), cases[i][2]));
+        sp_buffer_free(&kept);
+        sp_job_free(submitted);
+        sp_job_free(stored);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -117,6 +140,7 @@ int main(void)
         cmocka_unit_test(any_other_change_is_refused_by_its_field),
         cmocka_unit_test(a_file_need_not_know_of_later_injections),
         cmocka_unit_test(a_fault_in_the_file_is_bad_input_and_no_conflict),
+        cmocka_unit_test(a_value_that_stays_only_because_it_is_stored_is_told_of),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -71,6 +71,8 @@ TEST(a_bad_string_is_refused_without_quoting_its_token)
         {"[::1", "is not HOST:PORT"},
         {"a,,b", "is not HOST:PORT"},
         {"a,a,a,a,a,a,a,a,a", "more than 8"},
+        {"8080", "8080 is only a port; give HOST:PORT, as in 127.0.0.1:8080"},
+        {"0123456789abcdef0123456789abcdef01234567\n", "this is a token"},
         {"ftp://h", "the scheme must be"},
         {"SECRET@h", "a token must be"},
         {TOKEN "!@h", "a token must be"},

@@ -120,6 +120,7 @@ TEST(a_slip_finds_its_word_and_nonsense_finds_none)
     assert_string_equal(sp_text_nearest("SEED", words, 4), "seed");
     assert_string_equal(sp_text_nearest("top_speed", words, 4), "top_speed_kmh");
     assert_null(sp_text_nearest("colour", words, 4));
+    assert_null(sp_text_nearest("validation", words, 4));
 }
 
 TEST(a_list_has_or_before_its_last_word)
