@@ -66,7 +66,7 @@ static int find_token(const sp_options *options, sp_join *server, sp_error *err)
 static int open_url(sp_remote *remote, const char *source, const char *url,
                     const sp_options *options, sp_error *err)
 {
-    sp_join server;
+    sp_join server = {0};
     if (parse_url(url, &server, err) < 0) {
         return sp_fail_at(err, "%s", source);
     }

@@ -3,7 +3,7 @@ import { type Child, h, patch, valueOf } from "../dom";
 import { groupLink, groupOf, jobLink } from "../links";
 import { live } from "../live";
 import { icon } from "../parts/icons";
-import { bestOf } from "../parts/scores";
+import { bestOf, isOnTwin } from "../parts/scores";
 import { card, empty, meter, pager, stateBadge, table } from "../parts/widgets";
 import type { Status } from "../types";
 import { count, decimal, duration, fitness, plural } from "../words";
@@ -89,6 +89,7 @@ function row(
         )}
       </td>
       <td>
+        {isOnTwin(best, bestOf(best)) && <span class="muted">twin </span>}
         <b>{fitness(bestOf(best))}</b>
       </td>
       <td>{decimal(best.baseline?.fitness, 3)}</td>

@@ -233,6 +233,15 @@ def test_jobs_with_a_slash_are_one_group_on_one_chart(pool, page):
     assert page.texts(".legend li") == ["sweep/a=1"]
 
 
+def test_the_list_marks_a_score_that_is_the_twin_s(pool, page):
+    server = pool.start_server()
+    pool.start_worker(server, pace=200)
+    server.submit({"course": {"run_s": 5}, "stop": "never",
+                   "search": {"twin": True, "adapt": False}})
+    page.open(server.url)
+    page.find("tbody td", "twin")
+
+
 def test_a_token_signs_in_and_a_reader_gets_no_controls(pool, page):
     server = pool.start_server(secure=True, no_tls=True)
     job = server.submit(small_job())
