@@ -93,7 +93,8 @@ class Postgres:
 
     def create_database(self) -> Database:
         name = next(self._names)
-        self._database("postgres").query(f"CREATE DATABASE {name}")
+        # Without fsync, copying files takes a third of the CPU time that logging each page does.
+        self._database("postgres").query(f"CREATE DATABASE {name} STRATEGY FILE_COPY")
         return self._database(name)
 
     def close(self) -> None:
