@@ -78,12 +78,42 @@ static _Noreturn void become_tool(const pg_tool *tool, const char *folder, const
     sp_buffer_printf(&path, "%s/%s", folder, tool->name);
     sp_buffer target = {0};
     split_off_password(conninfo, &target);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
     if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && dup2(file_fd, tool->stream) >= 0) {
         execl(path.data, path.data, tool->flag, "--no-owner", "--no-privileges", "--no-password",
               "--dbname", sp_buffer_text(&target), (char *)NULL);
     }
     perror(path.data);
     _exit(127);
+}
+
+/* A signal to stop is passed on to the tool, so that we live to clear up after it. Returns the
+ * tool's wait status, or -1 with errno set. */
+static int see_through(const pg_tool *tool, const char *folder, const char *conninfo, int file_fd)
+{
+    sigset_t awaited;
+    sigset_t before;
+    sigemptyset(&awaited);
+    sigaddset(&awaited, SIGCHLD);
+    sigaddset(&awaited, SIGINT);
+    sigaddset(&awaited, SIGTERM);
+    signal(SIGCHLD, SIG_DFL); /* Were it ignored, none would come. */
+    sigprocmask(SIG_BLOCK, &awaited, &before);
+    pid_t child = fork();
+    if (child == 0) {
+        become_tool(tool, folder, conninfo, file_fd);
+    }
+    int wait_status = -1;
+    while (child > 0 && waitpid(child, &wait_status, WNOHANG) == 0) {
+        int number = sigwaitinfo(&awaited, NULL);
+        if (number == SIGINT || number == SIGTERM) {
+            kill(child, SIGTERM);
+        }
+    }
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return wait_status;
 }
 
 /* The tool explains its own failures on standard error. */
@@ -94,16 +124,13 @@ static int run_tool(const pg_tool *tool, const char *conninfo, int major, int fi
     if (sp_installation_find(tool->name, major, &installation, err) != 0) {
         return err->code;
     }
-    pid_t child = fork();
-    if (child == 0) {
-        become_tool(tool, installation.folder, conninfo, file_fd);
-    }
-    int wait_status = 0;
-    if (child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &wait_status, 0)) < 0) {
+    int wait_status = see_through(tool, installation.folder, conninfo, file_fd);
+    if (wait_status < 0) {
         return sp_fail(err, SP_ESYSTEM, "cannot run %s: %s", tool->name, strerror(errno));
     }
     if (wait_status != 0) {
-        return sp_fail(err, SP_ESYSTEM, "%s failed, and nothing was changed", tool->name);
+        return sp_fail(err, SP_ESYSTEM, "%s failed or was stopped, and nothing was changed",
+                       tool->name);
     }
     return 0;
 }

@@ -1,5 +1,6 @@
 """steerpool-database: a job backed up in mid-training ends as if nothing had happened."""
 import stat
+from contextlib import closing
 
 import pytest
 from harness import program
@@ -123,3 +124,17 @@ def test_a_password_is_used_but_stays_off_the_command_line(pool):
     assert "pg_dump" in command and "hunter2" not in command
     holder.close()
     assert running.wait() == 0
+
+
+def test_a_backup_that_is_stopped_leaves_no_part_of_a_file(pool):
+    database = pool.create_database()
+    database.query("CREATE TABLE held ()")
+    with closing(database.connect()) as holder:
+        holder.cursor().execute("BEGIN; LOCK held")  # So pg_dump would wait for ever.
+        backup = pool.spawn(program("steerpool-database"), "backup", pool.folder / "jobs.backup",
+                            "--database", database.url)
+        pool.wait_until(lambda: database.query(
+            "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'held'::regclass"))
+        assert backup.stop() == 1
+    assert "nothing was changed" in backup.log()
+    assert list(pool.folder.glob("jobs.backup*")) == []
