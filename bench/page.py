@@ -8,7 +8,8 @@ from typing import Any
 
 from plot import draw
 
-NAMES = {"odds": "`odds` (default)", "wide": "`wide`", "paper": "`paper`", "tweak": "`tweak`",
+NAMES = {"surrogate": "`surrogate` (default)", "odds": "`odds`", "wide": "`wide`",
+         "paper": "`paper`", "tweak": "`tweak`",
          "deap": "DEAP", "deap-wide": "DEAP, set up like `wide`",
          "optuna-tpe": "Optuna TPE", "optuna-cma": "Optuna CMA-ES"}
 USUAL_BUDGET = "6000"
@@ -67,13 +68,13 @@ def equal_fitness(figures: Figures) -> str:
 
 
 def margins(figures: Figures) -> str:
-    ours = figures["strategies"]["odds"][USUAL_BUDGET]["fitness"]
+    ours = figures["strategies"]["surrogate"][USUAL_BUDGET]["fitness"]
     rows = []
     for name, curve in curves(figures).items():
-        budget = {"paper": PAPER_BUDGET, "wide": USUAL_BUDGET}.get(name) or min(
-            curve, key=lambda each: float(mean(curve[each]["fitness"])))
+        fixed = {"paper": PAPER_BUDGET, "odds": USUAL_BUDGET, "wide": USUAL_BUDGET}.get(name)
+        budget = fixed or min(curve, key=lambda each: float(mean(curve[each]["fitness"])))
         gaps = [theirs - our for theirs, our in zip(curve[budget]["fitness"], ours)]
-        if name != "odds":
+        if name != "surrogate":
             rows.append([NAMES[name], f"{int(budget):,}",
                          f"{mean(gaps):+.3f} ± {stdev(gaps) / math.sqrt(len(gaps)):.3f}",
                          f"{sum(gap > 0 for gap in gaps)} of {len(gaps)}"])

@@ -7,8 +7,9 @@ Point = tuple[float, float, float]  # Runs, seconds and fitness.
 Lines = dict[str, list[Point]]
 
 # Okabe and Ito's palette, which holds up under colour blindness. Peers are dashed as well.
-COLOURS = ("#0072b2", "#009e73", "#000000", "#999999", "#d55e00", "#e69f00", "#cc79a7", "#56b4e9")
-OURS = 4
+COLOURS = ("#0072b2", "#56b4e9", "#009e73", "#000000", "#999999",
+           "#d55e00", "#e69f00", "#cc79a7", "#000000")
+OURS = 5
 WIDTH, HEIGHT = 900, 400
 PANEL_WIDTH, TOP, BOTTOM = 380, 15, 300
 
@@ -52,7 +53,7 @@ def panel(lines: Lines, column: int, left: float, label: str) -> Iterator[str]:
 
 def legend(lines: Lines) -> Iterator[str]:
     for index, name in enumerate(lines):
-        x, y = 60 + 205 * (index % OURS), BOTTOM + 62 + 20 * (index // OURS)
+        x, y = 60 + 168 * (index % OURS), BOTTOM + 62 + 20 * (index // OURS)
         yield polyline([(x, y - 4), (x + 26, y - 4)], stroke(index))
         yield text(x + 32, y, name, "start")
 

@@ -6,10 +6,10 @@
 #include "common/job.h"
 #include "common/memory.h"
 
-#define DEFAULT_STRATEGY SP_STRATEGY_ODDS
 #define MAX_RUNS 100000
 
-static const char *const strategy_names[SP_STRATEGIES] = {"odds", "paper", "wide", "tweak"};
+static const char *const strategy_names[SP_STRATEGIES] = {"surrogate", "odds", "paper", "wide",
+                                                          "tweak"};
 
 /* True when the field is "auto", which is also what a missing one is stored as. */
 static bool read_auto(sp_fields *fields, const char *key)
@@ -41,7 +41,7 @@ static void read_mutation(sp_search_settings *search, sp_fields *fields, double 
     search->mutation_levels = read_whole(fields, "mutation_levels", 3, 0, SP_MAX_LEVELS - 1);
 }
 
-static void read_odds(sp_search_settings *search, sp_fields *fields)
+static void read_drawing(sp_search_settings *search, sp_fields *fields)
 {
     search->population = read_whole(fields, "population", 48, 2, SP_MAX_POPULATION);
     search->parents = SP_MIN(search->population, 4);
@@ -76,7 +76,8 @@ static void read_tweak(sp_search_settings *search, sp_fields *fields, int rule_c
 static void refuse_unread(sp_fields *fields, sp_strategy strategy)
 {
     static const char *const keys[] = {"population", "parents", "mutation_rate", "mutation_levels"};
-    static const size_t taken[SP_STRATEGIES] = {[SP_STRATEGY_ODDS] = 1,
+    static const size_t taken[SP_STRATEGIES] = {[SP_STRATEGY_SURROGATE] = 1,
+                                                [SP_STRATEGY_ODDS] = 1,
                                                 [SP_STRATEGY_PAPER] = SP_COUNT(keys),
                                                 [SP_STRATEGY_WIDE] = SP_COUNT(keys)};
     for (size_t i = taken[strategy]; i < SP_COUNT(keys); i++) {
@@ -143,7 +144,7 @@ static void read_twin(sp_job *job, sp_fields *fields)
     sp_search_settings *search = &job->search;
     bool has_twin = job->physics == SP_PHYSICS_ODE;
     bool wanted =
-        search->strategy == DEFAULT_STRATEGY && !search->adapt && sp_twin_unfit(job) == NULL;
+        sp_strategy_draws(search->strategy) && !search->adapt && sp_twin_unfit(job) == NULL;
     search->twin = sp_field_flag(fields, "twin", has_twin && wanted);
     if (search->twin && !has_twin) {
         sp_field_fail(fields, "twin", "applies only with \"physics\": \"ode\"");
@@ -157,10 +158,10 @@ static void read_twin(sp_job *job, sp_fields *fields)
 static void read_search(sp_job *job, sp_fields fields, bool endless)
 {
     sp_search_settings *search = &job->search;
-    search->strategy = (sp_strategy)sp_field_choice(&fields, "strategy", DEFAULT_STRATEGY,
+    search->strategy = (sp_strategy)sp_field_choice(&fields, "strategy", SP_STRATEGY_SURROGATE,
                                                     strategy_names, SP_STRATEGIES);
-    if (search->strategy == SP_STRATEGY_ODDS) {
-        read_odds(search, &fields);
+    if (sp_strategy_draws(search->strategy)) {
+        read_drawing(search, &fields);
     } else if (search->strategy == SP_STRATEGY_PAPER) {
         read_paper(search, &fields);
     } else if (search->strategy == SP_STRATEGY_WIDE) {

@@ -10,12 +10,20 @@ enum {
 };
 
 typedef enum sp_strategy {
+    SP_STRATEGY_SURROGATE,
     SP_STRATEGY_ODDS,
     SP_STRATEGY_PAPER,
     SP_STRATEGY_WIDE,
     SP_STRATEGY_TWEAK,
     SP_STRATEGIES
 } sp_strategy;
+
+/* These draw each generation from what they have learnt, and screen on the twin unless told not to.
+ */
+static inline bool sp_strategy_draws(sp_strategy strategy)
+{
+    return strategy == SP_STRATEGY_SURROGATE || strategy == SP_STRATEGY_ODDS;
+}
 
 typedef struct sp_search_settings {
     sp_strategy strategy;

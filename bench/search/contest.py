@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("STEERPOOL_BUILD", "build")
 
-MAPS = range(1, 8)  # The default strategy was tuned on maps 101 to 116.
+MAPS = range(1, 21)  # The default strategy was tuned on maps 101 to 116.
 BUDGETS = (750, 1500, 3000, 6000, 12000, 30000, 60000)
 HELD_OUT_RUNS = 1000
 

@@ -5,12 +5,13 @@
 
 #define UNITS 10000.0
 
-json_t *sp_levels_to_json(const sp_levels *levels, const sp_controller *controller)
+json_t *sp_levels_to_json(const sp_levels *levels, const sp_controller *controller,
+                          sp_levels_range range)
 {
     json_t *list = json_array();
     for (int rule = 0; rule < controller->start.length; rule++) {
         for (int level = 0; level < sp_level_count(controller, rule); level++) {
-            double number = fmin(fmax(levels->of[rule][level], -SP_LEVELS_LIMIT), SP_LEVELS_LIMIT);
+            double number = fmin(fmax(levels->of[rule][level], range.least), range.most);
             sp_json_append(list, json_integer((json_int_t)floor(number * UNITS + 0.5)));
         }
     }
@@ -18,7 +19,7 @@ json_t *sp_levels_to_json(const sp_levels *levels, const sp_controller *controll
 }
 
 void sp_levels_read(sp_levels *levels, sp_fields *fields, const char *key,
-                    const sp_controller *controller)
+                    const sp_controller *controller, sp_levels_range range)
 {
     const json_t *list = sp_field(fields, key);
     size_t count = 0;
@@ -26,8 +27,9 @@ void sp_levels_read(sp_levels *levels, sp_fields *fields, const char *key,
     for (int rule = 0; rule < controller->start.length; rule++) {
         for (int level = 0; level < sp_level_count(controller, rule); level++) {
             const json_t *item = json_array_get(list, count++);
-            levels->of[rule][level] = (double)json_integer_value(item) / UNITS;
-            sound &= json_is_integer(item) && fabs(levels->of[rule][level]) <= SP_LEVELS_LIMIT;
+            double number = (double)json_integer_value(item) / UNITS;
+            levels->of[rule][level] = number;
+            sound &= json_is_integer(item) && number >= range.least && number <= range.most;
         }
     }
     if (!sound || json_array_size(list) != count) {

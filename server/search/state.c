@@ -6,6 +6,9 @@
 const char *const sp_stage_names[SP_STAGES] = {"searching", "refining", "picking", "validating",
                                                "done"};
 
+static const sp_levels_range scores = {-30, 30};
+static const sp_levels_range weights = {0, 1e5};
+
 sp_state sp_state_begin(const sp_job *job)
 {
     sp_state state = {.stage = SP_SEARCHING, .on_twin = job->search.twin};
@@ -18,6 +21,7 @@ sp_state sp_state_begin(const sp_job *job)
 
 json_t *sp_state_to_json(const sp_job *job, const sp_state *state)
 {
+    const sp_controller *controller = &job->controller;
     json_t *json = json_object();
     sp_json_set(json, "stage", json_string(sp_stage_names[state->stage]));
     sp_json_set(json, "step", json_integer(state->step));
@@ -25,8 +29,12 @@ json_t *sp_state_to_json(const sp_job *job, const sp_state *state)
     sp_json_set(json, "parents", sp_members_to_json(&state->parents));
     sp_json_set(json, "stale", json_boolean(state->stale));
     if (job->search.strategy == SP_STRATEGY_ODDS) {
-        sp_json_set(json, "log_odds", sp_levels_to_json(&state->log_odds, &job->controller));
-        sp_json_set(json, "chances", sp_levels_to_json(&state->chances, &job->controller));
+        sp_json_set(json, "log_odds", sp_levels_to_json(&state->log_odds, controller, scores));
+        sp_json_set(json, "chances", sp_levels_to_json(&state->chances, controller, scores));
+    } else if (job->search.strategy == SP_STRATEGY_SURROGATE) {
+        sp_json_set(json, "costs", sp_levels_to_json(&state->evidence.costs, controller, scores));
+        sp_json_set(json, "weights",
+                    sp_levels_to_json(&state->evidence.weights, controller, weights));
     }
     sp_json_set(json, "probed_at", json_integer(state->probed_at));
     sp_json_set(json, "answers", sp_members_to_json(&state->answers));
@@ -56,8 +64,11 @@ int sp_state_from_json(const sp_job *job, json_t *json, sp_state *state, sp_erro
                     (size_t)job->search.parents + SP_MAX_FINALISTS);
     state->stale = sp_field_flag(&fields, "stale", false);
     if (job->search.strategy == SP_STRATEGY_ODDS) {
-        sp_levels_read(&state->log_odds, &fields, "log_odds", controller);
-        sp_levels_read(&state->chances, &fields, "chances", controller);
+        sp_levels_read(&state->log_odds, &fields, "log_odds", controller, scores);
+        sp_levels_read(&state->chances, &fields, "chances", controller, scores);
+    } else if (job->search.strategy == SP_STRATEGY_SURROGATE) {
+        sp_levels_read(&state->evidence.costs, &fields, "costs", controller, scores);
+        sp_levels_read(&state->evidence.weights, &fields, "weights", controller, weights);
     }
     state->probed_at = read_count(&fields, "probed_at");
     sp_members_read(&state->answers, &fields, "answers", controller, 0, 2);

@@ -24,11 +24,12 @@ typedef struct sp_state {
     int64_t step; /* Rounds finished in this stage; while searching, see progress.generations. */
 
     /* The strategy's. */
-    int64_t spent;      /* Runs that it has learnt from, which its schedules follow. */
-    sp_members parents; /* Best first, and never empty. */
-    bool stale;         /* Their scores are from another physics or model. */
-    sp_levels log_odds; /* For `odds` alone: what it draws from, */
-    sp_levels chances;  /* and the running mean of that, which gives its answer. */
+    int64_t spent;        /* Runs that it has learnt from, which its schedules follow. */
+    sp_members parents;   /* Best first, and never empty. */
+    bool stale;           /* Their scores are from another physics or model. */
+    sp_evidence evidence; /* For `surrogate` alone. */
+    sp_levels log_odds;   /* For `odds` alone: what it draws from, */
+    sp_levels chances;    /* and the running mean of that, which gives its answer. */
 
     int64_t probed_at;  /* `spent` at the last probe. */
     sp_members answers; /* Earlier answers that are worth a place in the finals. */

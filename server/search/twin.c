@@ -28,7 +28,7 @@ void sp_twin_announce(sp_planner *planner)
     if (job->search.twin) {
         plan->progress.twin = sp_json_pack("{s:b, s:n}", "in_use", true, "agrees");
     } else if (unfit != NULL && job->physics == SP_PHYSICS_ODE &&
-               job->search.strategy == SP_STRATEGY_ODDS) {
+               sp_strategy_draws(job->search.strategy)) {
         plan->progress.twin =
             sp_json_pack("{s:b, s:n, s:s}", "in_use", false, "agrees", "reason", unfit);
         snprintf(plan->note, sizeof plan->note, "the search runs on ODE alone, as %s", unfit);

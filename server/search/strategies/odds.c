@@ -4,8 +4,7 @@
  * It is an estimation of distribution, moved along the natural gradient. A run is mostly luck, so
  * the work is in getting much from each:
  *
- * - Individuals drive in small groups, one route to a group, and are judged against their group.
- *   That takes out the luck of the route, and a generation still sees many routes.
+ * - Individuals drive in small groups, and are judged against their group (groups.h).
  * - What counts is the difference in fitness, not the rank. Ranks hide how bad a crash is, and
  *   lead to rules that usually win and sometimes lose heavily.
  * - What is learnt of a level also counts for the levels next to it and, while little is known,
@@ -14,6 +13,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "server/search/strategies/groups.h"
 #include "server/search/strategies/strategy.h"
 
 #define GROUP_SIZE 6
@@ -99,17 +99,12 @@ static void begin(const sp_job *job, sp_state *state)
     }
 }
 
-/* Where a group begins in its generation. Their sizes differ by one at most. */
-static size_t group_start(size_t population, size_t group)
-{
-    return group * population / SP_MAX(population / GROUP_SIZE, 1);
-}
-
 /* Each of the group draws from a slice of its own of each rule's chances (a Latin hypercube), so
  * that the group differs as much as the odds allow. */
-static void draw_group(const sp_job *job, const sp_levels *chances, sp_stream stream,
+static void draw_group(const sp_job *job, const void *source, sp_stream stream,
                        sp_chromosome *group, uint32_t size)
 {
+    const sp_levels *chances = source;
     uint64_t draw = 0;
     for (int rule = 0; rule < job->start.length; rule++) {
         int level_count = sp_level_count(&job->controller, rule);
@@ -131,43 +126,7 @@ static void breed(sp_planner *planner, sp_terms terms)
         to_chances(state->log_odds.of[rule], sp_level_count(&job->controller, rule),
                    chances.of[rule]);
     }
-    json_t *ids = sp_members_ids(state->parents.items, state->parents.count);
-    sp_stream breeding = sp_planner_stream(planner, SP_FOR_BREEDING);
-    sp_stream training = sp_planner_stream(planner, SP_FOR_TRAINING);
-    size_t population = (size_t)job->search.population;
-    for (size_t g = 0; group_start(population, g) < population; g++) {
-        uint32_t size = (uint32_t)(group_start(population, g + 1) - group_start(population, g));
-        sp_chromosome group[2 * GROUP_SIZE];
-        for (uint32_t i = 0; i < size; i++) {
-            group[i] = job->start;
-        }
-        draw_group(job, &chances, sp_stream_branch(breeding, g), group, size);
-        terms.seed = sp_stream_seed(sp_stream_branch(training, g));
-        for (uint32_t i = 0; i < size; i++) {
-            sp_planner_add(planner, terms, SP_ORIGIN_DRAWN, &group[i], ids);
-        }
-    }
-    json_decref(ids);
-    if (state->stale && state->stage == SP_SEARCHING) {
-        sp_rescore_parents(planner, terms);
-    }
-}
-
-/* Takes each group's mean from its values. NaNs take no part, and stay. */
-static void centre_groups(double *values, size_t count)
-{
-    for (size_t g = 0; group_start(count, g) < count; g++) {
-        size_t first = group_start(count, g);
-        size_t end = group_start(count, g + 1);
-        double mean = 0;
-        double known = 0;
-        for (size_t i = first; i < end; i++) {
-            mean += isnan(values[i]) ? 0 : (values[i] - mean) / ++known;
-        }
-        for (size_t i = first; i < end; i++) {
-            values[i] -= mean;
-        }
-    }
+    sp_groups_breed(planner, terms, GROUP_SIZE, draw_group, &chances);
 }
 
 /* By how many standard deviations each did better than its group. Failing is the worst there is. */
@@ -176,18 +135,14 @@ static void give_credit(const sp_member *drawn, size_t count, double *credits)
     for (size_t i = 0; i < count; i++) {
         credits[i] = -drawn[i].fitness;
     }
-    centre_groups(credits, count);
-    double squares = 0;
-    for (size_t i = 0; i < count; i++) {
-        squares += isnan(credits[i]) ? 0 : credits[i] * credits[i];
-    }
-    double deviation = sqrt(squares / (double)count);
+    sp_groups_centre(credits, count, GROUP_SIZE);
+    double deviation = sp_groups_deviation(credits, count);
     for (size_t i = 0; i < count; i++) {
         double credit = deviation > 0 ? credits[i] / deviation : 0;
         credits[i] =
             isnan(credits[i]) ? -MOST_CREDIT : fmin(fmax(credit, -MOST_CREDIT), MOST_CREDIT);
     }
-    centre_groups(credits, count);
+    sp_groups_centre(credits, count, GROUP_SIZE);
 }
 
 /* The mean credit of those that had each level of one rule, or a level near it. */
@@ -290,41 +245,17 @@ static void follow(const sp_job *job, sp_state *state, const sp_chromosome *rule
     }
 }
 
-/* The best injected individual, if it beat the answer that was probed on the same routes. */
-static const sp_member *winning_guest(const sp_state *state, const sp_members *generation)
-{
-    const sp_member *winner = NULL;
-    double to_beat = state->answers.count > 0 ? state->answers.items[0].fitness : INFINITY;
-    for (size_t i = 0; i < generation->count; i++) {
-        const sp_member *member = &generation->items[i];
-        if (member->origin == SP_ORIGIN_INJECTED && member->fitness < to_beat) {
-            winner = member;
-            to_beat = member->fitness;
-        }
-    }
-    return winner;
-}
-
 static void learn(const sp_job *job, sp_state *state, sp_members *generation)
 {
-    sp_members drawn = {0};
-    for (size_t i = 0; i < generation->count; i++) {
-        if (generation->items[i].origin == SP_ORIGIN_DRAWN) {
-            sp_members_add(&drawn, generation->items[i]);
-        }
-    }
+    sp_members drawn = sp_groups_drawn(generation);
     sp_levels merits = weigh_rules(job, state, drawn.items, drawn.count);
     shift_odds(job, state, &merits);
     sp_members_free(&drawn);
-
-    /* Every individual moves the odds. The gene pool names the fittest few as the parents. */
-    const sp_member *guest = winning_guest(state, generation);
+    const sp_member *guest = sp_groups_winning_guest(state, generation);
     if (guest != NULL) {
         follow(job, state, &guest->rules);
-        generation->items[0] = *guest;
-        generation->count = 1;
     }
-    sp_select_parents(state, generation, (size_t)job->search.parents);
+    sp_groups_name_parents(job, state, generation);
 }
 
 const sp_breeder sp_odds = {

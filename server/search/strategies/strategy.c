@@ -8,9 +8,8 @@
 const sp_breeder *sp_breeder_of(const sp_job *job)
 {
     static const sp_breeder *const breeders[SP_STRATEGIES] = {
-        [SP_STRATEGY_ODDS] = &sp_odds,
-        [SP_STRATEGY_PAPER] = &sp_paper,
-        [SP_STRATEGY_WIDE] = &sp_wide,
+        [SP_STRATEGY_SURROGATE] = &sp_surrogate, [SP_STRATEGY_ODDS] = &sp_odds,
+        [SP_STRATEGY_PAPER] = &sp_paper,         [SP_STRATEGY_WIDE] = &sp_wide,
         [SP_STRATEGY_TWEAK] = &sp_tweak,
     };
     return breeders[job->search.strategy];

@@ -24,6 +24,7 @@ typedef struct sp_breeder {
     size_t finalists;
 } sp_breeder;
 
+extern const sp_breeder sp_surrogate;
 extern const sp_breeder sp_odds;
 extern const sp_breeder sp_paper;
 extern const sp_breeder sp_wide;

@@ -127,7 +127,7 @@ static void tweak_tries_every_neighbour_and_climbs_a_level_a_generation(void **s
     end(&t);
 }
 
-static void every_strategy_improves_on_the_start_and_odds_most(void **state)
+static void every_strategy_improves_on_the_start_and_the_default_most(void **state)
 {
     (void)state;
     const char *const strategies[] = STRATEGIES;
@@ -145,13 +145,13 @@ static void any_population_can_be_bred_and_stored(void **state)
 {
     (void)state;
     const int populations[] = {2, 3, 7, 11, 13, 500};
-    const char *const strategies[] = {"odds", "paper", "wide"};
+    const char *const strategies[] = {"surrogate", "odds", "paper", "wide"};
     for (size_t i = 0; i < SP_COUNT(populations) * SP_COUNT(strategies); i++) {
-        int population = populations[i / 3];
+        int population = populations[i / SP_COUNT(strategies)];
         training t = begin((world){.ideal = 4, .noise = 0.1, .stores = true},
                            "'search': {'strategy': '%s', 'population': %d, 'runs': 2}, "
                            "'stop': {'generations': 12}",
-                           strategies[i % 3], population);
+                           strategies[i % SP_COUNT(strategies)], population);
         assert_int_equal(finish(&t)->runs, 12 * 2 * population);
         assert_true(population < 500 || distance_of(&t, t.plan->progress.champion) < 0.7);
         end(&t);
@@ -167,7 +167,7 @@ int main(void)
         cmocka_unit_test(paper_without_mutation_never_leaves_the_start),
         cmocka_unit_test(wide_shares_its_seeds_and_follows_its_schedule),
         cmocka_unit_test(tweak_tries_every_neighbour_and_climbs_a_level_a_generation),
-        cmocka_unit_test(every_strategy_improves_on_the_start_and_odds_most),
+        cmocka_unit_test(every_strategy_improves_on_the_start_and_the_default_most),
         cmocka_unit_test(any_population_can_be_bred_and_stored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

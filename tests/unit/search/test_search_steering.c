@@ -17,7 +17,7 @@ static void settings_read_back_as_they_are_stored(void **state)
         assert_int_equal(sp_job_read(t.job->spec, &again, &t.err), 0);
         assert_true(json_equal(again->spec, t.job->spec));
         assert_memory_equal(&again->search, &t.job->search, sizeof again->search);
-        assert_int_equal(again->search.twin, again->search.strategy == SP_STRATEGY_ODDS);
+        assert_int_equal(again->search.twin, i < 2);
         sp_job_free(again);
         end(&t);
     }
@@ -115,6 +115,26 @@ static void good_injected_rules_become_a_parent_and_the_champion(void **state)
     }
 }
 
+static void the_search_goes_on_from_injected_rules_that_beat_its_answer(void **state)
+{
+    (void)state;
+    for (int i = 0; i < 8; i++) {
+        training t =
+            begin((world){.ideal = 1, .noise = 0.3},
+                  KINEMATIC "'search': {'strategy': '%s'}, 'seed': %d", strategies[i % 2], i);
+        search_until(&t, 2000);
+        t.world.ideal = 4;
+        sp_chromosome guest = all_at(4);
+        guest.levels[i] = 2;
+        step_with(&t, &guest, 1);
+        step(&t);
+        for (size_t drawn = 0; drawn < 48; drawn++) {
+            assert_true(distance(&t.plan->individuals[drawn].chromosome, 4) < 1);
+        }
+        end(&t);
+    }
+}
+
 static void bad_injected_rules_do_not_set_the_search_back(void **state)
 {
     (void)state;
@@ -158,6 +178,7 @@ int main(void)
         cmocka_unit_test(the_largest_generation_leaves_room_for_every_injection),
         cmocka_unit_test(locked_rules_keep_their_levels_in_every_individual),
         cmocka_unit_test(good_injected_rules_become_a_parent_and_the_champion),
+        cmocka_unit_test(the_search_goes_on_from_injected_rules_that_beat_its_answer),
         cmocka_unit_test(bad_injected_rules_do_not_set_the_search_back),
         cmocka_unit_test(an_endless_job_follows_its_world_beside_the_frozen_start),
     };

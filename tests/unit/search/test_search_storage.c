@@ -4,6 +4,9 @@
 static const world plain = {.ideal = 4, .twin_ideal = 4, .noise = 0.3};
 
 static const char *const searches[] = {
+    "'physics': 'kinematic', 'search': {'adapt': true}",
+    "'search': {'ode_runs': 600}",
+    "'search': {'population': 13, 'runs': 3}",
     "'physics': 'kinematic', 'search': {'strategy': 'odds', 'adapt': true}",
     "'search': {'strategy': 'odds'}",
     "'search': {'strategy': 'odds', 'ode_runs': 600}",

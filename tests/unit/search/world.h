@@ -16,7 +16,7 @@
 
 #define STRATEGIES                                                                                 \
     {                                                                                              \
-        "odds", "paper", "wide", "tweak"                                                           \
+        "surrogate", "odds", "paper", "wide", "tweak"                                              \
     }
 
 typedef struct world {
