@@ -124,10 +124,10 @@ static void set_prior(sp_belief *belief)
 static void fit(sp_belief *belief, const sp_job *job, const sp_evidence *evidence, int first_rule)
 {
     int levels = belief->level_count = sp_level_count(&job->controller, first_rule);
-    belief->cell_count = SP_TABLE_RULES * levels;
+    int cells = belief->cell_count = SP_TABLE_RULES * levels;
     set_prior(belief);
     double expected[SP_MAX_CELLS];
-    for (int cell = 0; cell < belief->cell_count; cell++) {
+    for (int cell = 0; cell < cells; cell++) {
         int rule = first_rule + cell / levels;
         int level = cell % levels;
         int away = level - job->start.levels[rule];
@@ -136,9 +136,9 @@ static void fit(sp_belief *belief, const sp_job *job, const sp_evidence *evidenc
         belief->root[cell][cell] += weight;
         belief->costs[cell] = weight * (evidence->costs.of[rule][level] - expected[cell]);
     }
-    factor(belief->root, belief->cell_count);
-    solve(belief->root, belief->cell_count, belief->costs);
-    for (int cell = 0; cell < belief->cell_count; cell++) {
+    factor(belief->root, cells);
+    solve(belief->root, cells, belief->costs);
+    for (int cell = 0; cell < cells; cell++) {
         belief->costs[cell] += expected[cell];
     }
 }
