@@ -12,6 +12,8 @@ enum {
     FIRST_ODE_RUNS = 8,    /* For a first baseline, when every ODE run is to be saved. */
     INJECTED_RUNS = 60000, /* Of all the injected individuals of a round. */
     NAMED_PARENTS = 16,
+    LAB_POPULATION = 100,
+    LAB_RUNS_PER_PROBE_RUN = 9,
 };
 
 uint32_t sp_generation_runs_each(const sp_planner *planner)
@@ -27,10 +29,16 @@ static sp_terms pool_terms(const sp_planner *planner, uint32_t runs)
     return (sp_terms){SP_ROLE_POOL, sp_planner_physics(planner), seed, runs};
 }
 
-/* Probes grow with the search, whose gains grow smaller and take more runs to see. */
+/* Probes grow with the search, whose gains grow smaller and take more runs to see. But a large
+ * population is there to fill a lab, and a probe that spilt over its slots would double the round.
+ */
 static sp_terms probe_terms(const sp_planner *planner)
 {
     int64_t runs = (int64_t)sp_schedule_age(planner->job, &planner->state) / 100;
+    int64_t population = planner->job->search.population;
+    if (population >= LAB_POPULATION) {
+        runs = SP_MIN(runs, population * sp_generation_runs_each(planner) / LAB_RUNS_PER_PROBE_RUN);
+    }
     runs = SP_MIN(SP_MAX(runs, LEAST_PROBE_RUNS), MOST_PROBE_RUNS);
     uint64_t seed = sp_stream_seed(sp_planner_stream(planner, SP_FOR_PROBING));
     return (sp_terms){SP_ROLE_PROBE, sp_planner_physics(planner), seed, (uint32_t)runs};

@@ -158,6 +158,22 @@ static void any_population_can_be_bred_and_stored(void **state)
     }
 }
 
+static void a_generation_sized_by_the_rule_never_spills_over_its_slots(void **state)
+{
+    (void)state;
+    const int labs[][2] = {{160, 130}, {320, 288}, {1000, 900}};
+    for (size_t i = 0; i < SP_COUNT(labs); i++) {
+        training t = begin(plain,
+                           "'physics': 'kinematic', 'search': {'population': %d, 'runs': 1}, "
+                           "'stop': {'runs': 15000}",
+                           labs[i][1]);
+        for (; t.plan->progress.searching; step(&t)) {
+            assert_in_range(t.plan->runs, labs[i][1], labs[i][0]);
+        }
+        end(&t);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -169,6 +185,7 @@ int main(void)
         cmocka_unit_test(tweak_tries_every_neighbour_and_climbs_a_level_a_generation),
         cmocka_unit_test(every_strategy_improves_on_the_start_and_the_default_most),
         cmocka_unit_test(any_population_can_be_bred_and_stored),
+        cmocka_unit_test(a_generation_sized_by_the_rule_never_spills_over_its_slots),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
