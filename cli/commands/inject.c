@@ -1,9 +1,10 @@
 /* inject.c: `steerpool inject`: puts a person's rule base into a job's search. */
+#include <unistd.h>
+
 #include "cli/command.h"
 #include "cli/job_control.h"
 #include "cli/output.h"
 #include "cli/rules_argument.h"
-#include <unistd.h>
 
 static void print_answer(const sp_options *options, const json_t *answer)
 {

@@ -1,6 +1,7 @@
 /* destination.h: the file that --out names. An older one stays until the new one is whole. */
 #pragma once
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 #include "common/buffer.h"
@@ -9,6 +10,7 @@ typedef struct sp_destination {
     FILE *file;
     const char *path;          /* Borrowed. */
     char draft[PATH_MAX + 32]; /* Empty when writing in place, as to a pipe. */
+    bool is_nameless;          /* The draft is yet to be given that name. */
 } sp_destination;
 
 /* "-" is the standard output. */

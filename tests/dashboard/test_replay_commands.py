@@ -2,13 +2,16 @@
 import csv
 import json
 import math
+import os
 from contextlib import suppress
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 from harness import ROOT
 from harness.jobs import small_job
+from harness.waiting import wait_until
 
 pytestmark = pytest.mark.sanitized
 
@@ -94,6 +97,19 @@ def test_a_wrong_replay_says_why_and_leaves_an_old_file_alone(pool, job, argumen
     assert word in pool.run("replay", job, *arguments, status=2, cwd=pool.folder).stderr
     assert [(path.name, path.read_text()) for path in pool.folder.glob("old*")] == [
         ("old.csv", "old")]
+
+
+def test_a_replay_that_is_stopped_leaves_only_the_old_file(pool, job):
+    folder = pool.folder / "out"
+    folder.mkdir()
+    (folder / "run.csv").write_text("old")
+    replay = pool.start_cli("replay", job, "--chromosome", TRAINED, "--out", folder / "run.csv",
+                            "--set", "physics=ode", "--set", "course.run_s=3600",
+                            "--set", "course.stuck_s=3600")
+    wait_until(lambda: any(os.path.realpath(handle).startswith(f"{folder}/")
+                           for handle in Path(f"/proc/{replay.pid}/fd").iterdir()))
+    replay.kill()
+    assert [(path.name, path.read_text()) for path in folder.iterdir()] == [("run.csv", "old")]
 
 
 def test_a_full_disk_is_a_failure(pool, job):
