@@ -1,5 +1,5 @@
 """Writes the fixture of this release for test_stored_data.py. Run it once, when a release changes
-what is stored: RELEASE=0.2.0 scripts/test -m slow tests/service/test_make_release.py"""
+what is stored: RELEASE=1.2.3 scripts/test -m slow tests/service/test_make_release.py"""
 import json
 import os
 
@@ -13,6 +13,8 @@ JOBS = {
     "paper": small_job(6, injections=[{"after_round": 0, "chromosome": "3" * 36}]),
     "wide": small_job(4, search={"strategy": "wide", "population": 6, "parents": 3}),
     "default": {"physics": "kinematic", "validation": {"runs": 8}, "stop": {"generations": 3}},
+    "odds": {"physics": "kinematic", "search": {"strategy": "odds"}, "validation": {"runs": 8},
+             "stop": {"generations": 3}},
     "jeep": small_job(3, physics="ode", course={"run_s": 8}, validation={"runs": 2},
                       search={"strategy": "paper", "population": 2, "runs": 1}),
 }
