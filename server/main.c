@@ -1,4 +1,5 @@
 /* main.c: `steerpool-server`: brings the parts up, runs the loop, and takes them down. */
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -278,8 +279,17 @@ static int run(server *self, sp_error *err)
     return status;
 }
 
+/* Every round takes some megabytes and gives them back. Left to itself, malloc returns them to the
+ * kernel each time, and the next round pays for them again in page faults. */
+static void keep_freed_memory(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+}
+
 int main(int argc, char **argv)
 {
+    keep_freed_memory();
     server self = {0};
     sp_error err = {0};
     int status = sp_server_settings_read(&self.settings, argc, argv, &err);

@@ -8,7 +8,7 @@
 
 #define TASK_S 0.5                 /* What a task should take... */
 #define SLOTS_PER_TASK_S 2000.0    /* ...unless there are so many slots that they would swamp us. */
-#define SHORTEST_TASK_S 0.008      /* Below this, the messages cost more than the balance gains. */
+#define SHORTEST_TASK_S 0.003      /* Below this, the messages cost more than the balance gains. */
 #define LONGEST_WAITING_TASK_S 2.0 /* Beside a longer one, a round trip is not worth saving. */
 #define LANES 16                   /* Kinematic runs cost least in multiples of this. */
 #define MOST_CREDIT_S 2.0          /* What a job that had no work may catch up on. */
