@@ -186,10 +186,13 @@ class Pool:
         return worker
 
     def _owns(self, pid: int) -> bool:
-        """By a mark in the environment, or for a private PostgreSQL by the folder it holds."""
+        """By a mark in the environment, which PostgreSQL and Slurm's steps write over: they are
+        known by the folder that they hold or work in."""
         with suppress(OSError):
             if f"TEST_POOL={self.folder}\0".encode() in Path(f"/proc/{pid}/environ").read_bytes():
                 return True
+            if Path(os.readlink(f"/proc/{pid}/cwd")).is_relative_to(self.folder):
+                return pid != os.getpid()
             return Path(os.readlink(f"/proc/{pid}/fd/99")).is_relative_to(self.folder)
         return False
 
