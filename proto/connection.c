@@ -14,6 +14,7 @@ enum {
     LINGER_MS = 1000,
     READ_BYTES = 64 << 10,
     TLS_HANDSHAKE_BYTE = 0x16,
+    MODEST_BYTES = 2 << 10, /* Enough for any hello: nobody is shut for holding so little. */
 };
 
 struct sp_connection {
@@ -59,8 +60,6 @@ static void release(sp_connection *connection)
 {
     if (--connection->holds == 0) {
         sp_tls_free(connection->tls);
-        sp_buffer_free(&connection->framer.partial);
-        sp_buffer_free(&connection->waiting);
         free(connection);
     }
 }
@@ -82,10 +81,14 @@ static void charge(sp_connection *connection, size_t bytes)
     }
 }
 
+/* Memory goes back at once. libuv finishes closing only at the end of its turn, in which it may
+ * read from thousands of others. */
 static void shut(sp_connection *connection, const sp_error *why)
 {
     if (!is_closing(connection)) {
         connection->why_closed = *why;
+        sp_buffer_free(&connection->framer.partial);
+        sp_buffer_free(&connection->waiting);
         charge(connection, 0);
         uv_close(&connection->socket.handle, on_handle_closed);
         uv_close((uv_handle_t *)&connection->linger, on_handle_closed);
@@ -116,8 +119,8 @@ static void account(sp_connection *connection)
         return;
     }
     size_t unread = connection->writing.size + connection->waiting.size;
-    size_t held = unread + connection->framer.partial.capacity;
-    bool grew = held > connection->charged;
+    size_t held = unread + connection->framer.partial.capacity + sp_tls_held(connection->tls);
+    bool grew = held > SP_MAX(connection->charged, (size_t)MODEST_BYTES);
     charge(connection, held);
 
     sp_error why;
@@ -143,6 +146,7 @@ static void on_written(uv_write_t *request, int status);
 
 static void write_waiting(sp_connection *connection)
 {
+    account(connection); /* First, as what libuv has been given cannot be freed until it says. */
     if (connection->writing.size == 0 && connection->waiting.size > 0 && !is_closing(connection)) {
         uv_buf_t bytes = uv_buf_init(connection->waiting.data, (unsigned)connection->waiting.size);
         int status =
@@ -153,7 +157,6 @@ static void write_waiting(sp_connection *connection)
         }
         check_write(connection, status);
     }
-    account(connection);
 }
 
 static void on_written(uv_write_t *request, int status)
@@ -198,7 +201,6 @@ static bool take_plain(void *context, const char *bytes, size_t size)
         sp_framer_feed(&connection->framer, bytes, size, take_line, connection, &why) < 0) {
         complain(connection, &why);
     }
-    account(connection);
     return is_heard(connection);
 }
 
@@ -237,6 +239,11 @@ static void take_wire(sp_connection *connection, const char *bytes, size_t size)
         take_plain(connection, bytes, size);
     } else if (is_heard(connection) && sp_tls_feed(connection->tls, bytes, size, &why) < 0) {
         shut(connection, &why);
+    }
+    account(connection);
+    if (!is_heard(connection)) { /* Not in shut(), which GnuTLS may be calling. */
+        sp_tls_free(connection->tls);
+        connection->tls = NULL;
     }
 }
 

@@ -20,6 +20,7 @@ struct sp_tls {
     char presented[SP_FINGERPRINT_SIZE];
     const char *input; /* What sp_tls_feed was given and GnuTLS has not read yet. */
     size_t input_size;
+    size_t held; /* Read by GnuTLS since it last had something to show for it. */
 };
 
 void sp_tls_fingerprint(const gnutls_datum_t *certificate, char hex[SP_FINGERPRINT_SIZE])
@@ -49,6 +50,7 @@ static ssize_t pull(gnutls_transport_ptr_t transport, void *bytes, size_t room)
     memcpy(bytes, tls->input, size);
     tls->input += size;
     tls->input_size -= size;
+    tls->held += size;
     return (ssize_t)size;
 }
 
@@ -106,6 +108,7 @@ static int shake_hands(sp_tls *tls, sp_error *err)
 
     if (status == 0) {
         tls->established = true;
+        tls->held = 0;
         tls->events->established(tls->owner);
     } else if (tls->presented[0] != '\0' && strcmp(tls->presented, tls->trusted) != 0) {
         return sp_fail(err, SP_EDENIED,
@@ -129,6 +132,7 @@ static int read_records(sp_tls *tls, sp_error *err)
         if (size < 0 && gnutls_error_is_fatal((int)size)) {
             return sp_fail(err, SP_EUNAVAILABLE, "TLS failed: %s", gnutls_strerror((int)size));
         }
+        tls->held = size > 0 ? 0 : tls->held;
         /* "Again" can come with whole records still unread, as after a key update. */
         bool more =
             size < 0 ? tls->input_size > 0 : tls->events->received(tls->owner, plain, (size_t)size);
@@ -160,6 +164,11 @@ int sp_tls_send(sp_tls *tls, const char *bytes, size_t size, sp_error *err)
         done += (size_t)sent;
     }
     return 0;
+}
+
+size_t sp_tls_held(const sp_tls *tls)
+{
+    return tls != NULL ? tls->held : 0;
 }
 
 void sp_tls_free(sp_tls *tls)

@@ -27,6 +27,9 @@ int sp_tls_feed(sp_tls *tls, const char *bytes, size_t size, sp_error *err);
 /* Only once the session is established. */
 int sp_tls_send(sp_tls *tls, const char *bytes, size_t size, sp_error *err);
 
+/* The bytes of an unfinished handshake or record that it keeps. 0 for NULL. */
+size_t sp_tls_held(const sp_tls *tls);
+
 void sp_tls_free(sp_tls *tls);
 
 /* The SHA-256 of a certificate in DER form, as hex. */
