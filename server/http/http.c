@@ -8,6 +8,7 @@
 
 #include "common/memory.h"
 #include "server/http/events.h"
+#include "server/http/meter.h"
 #include "server/http/replays.h"
 #include "server/http/routes.h"
 
@@ -26,6 +27,7 @@ typedef struct client {
     sp_list in_http; /* Not once it has been shut. */
     struct MHD_Connection *connection;
     sp_request *request; /* The one under way, or NULL. */
+    sp_meter meter;
     bool suspended;
     double since_s; /* When we began to wait for it, or it for us. */
 } client;
@@ -53,6 +55,11 @@ static client *client_of(struct MHD_Connection *connection)
 static int socket_of(struct MHD_Connection *connection)
 {
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+}
+
+static gnutls_session_t session_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session;
 }
 
 static void restart_wait(sp_http *http, client *self)
@@ -103,6 +110,9 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     *self = (client){.connection = connection, .since_s = sp_coordinator_now(http->coordinator)};
     sp_list_append(&http->clients, &self->in_http);
     http->client_count++;
+    if (http->coordinator->access->http_uses_tls) {
+        sp_meter_attach(&self->meter, session_of(connection), socket_of(connection));
+    }
     *slot = self;
 }
 
@@ -179,6 +189,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     (void)version;
     sp_http *http = context;
     sp_request *request = *slot;
+    client_of(connection)->meter.unheard_bytes = 0;
     if (request == NULL) {
         request = *slot = begin_request(http, connection, method, url);
         if (!request->is_final) {

@@ -1,4 +1,5 @@
 """Input past a limit is refused quickly, and slow clients hold nobody up."""
+import json
 import re
 import resource
 from contextlib import ExitStack, suppress
@@ -13,10 +14,14 @@ from harness.speaker import Speaker, connect
 MEGABYTE = 1 << 20
 
 
+@pytest.fixture(autouse=True)
+def room_for_crowds():
+    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+
+
 @pytest.fixture
 def server(pool):
     """Under a cap on memory that buffering any of these floods would break."""
-    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     return pool.start_server(prefix=[] if SANITIZED else ["prlimit", f"--data={160 * MEGABYTE}"])
 
 
@@ -105,6 +110,41 @@ def test_more_silent_and_slow_clients_than_there_is_room_for_hold_nobody_up(pool
         pool.start_worker(server)
         server.submit(small_job()).wait_for("finished")
     assert peak_megabytes(server) < 100
+
+
+def tls_record(payload):
+    return b"\x16\x03\x01" + len(payload).to_bytes(2, "big") + payload
+
+
+HALF_A_TLS_HELLO = tls_record(b"\x01\x01\xf0\x00" + bytes(15000)) + 3 * tls_record(bytes(15000))
+
+
+@pytest.mark.parametrize("secure, half", [(False, b"{" * 60000), (True, HALF_A_TLS_HELLO)],
+                         ids=["plain", "tls"])
+def test_half_hellos_that_all_come_at_once_do_not_swell_in_memory(pool, secure, half):
+    server = pool.start_server(secure=secure)
+    with ExitStack() as stack:
+        crowd = [stack.enter_context(connect(server.listen)) for _ in range(3000)]
+        pool.start_worker(server)
+        wait_for_workers(server, 1)  # So all before it have been accepted.
+        before = peak_megabytes(server)
+        server.freeze()
+        for each in crowd:
+            each.sendall(half)
+        server.thaw()
+        server.submit(small_job()).wait_for("finished")
+    assert peak_megabytes(server) < before + 25
+
+
+@pytest.mark.sanitized
+def test_https_cuts_off_a_handshake_without_end_but_takes_the_largest_request(pool):
+    server = pool.start_server(http="0.0.0.0:0", advertise="127.0.0.1")
+    with connect(server.url) as stranger, pytest.raises(ConnectionError):
+        stranger.sendall(tls_record(b"\x01\xff\xff\xff") + 1000 * tls_record(bytes(16000)))
+
+    body = json.dumps(small_job(name="padded")).ljust(MEGABYTE).encode()
+    response = server.http.request("POST", "/api/v1/jobs", body, headers={"X-Padding": "x" * 15000})
+    assert response.status == 201
 
 
 def test_past_its_limit_of_workers_the_server_says_so_and_lets_them_retry(pool):
