@@ -11,7 +11,6 @@ from contextlib import suppress
 from harness import program
 
 HAND_RULES = "012123234145134123431310100010123234"
-FREE_PORTS = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"]
 
 
 def write(pool, name, content):

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from commands import write
-from harness import free_port, program
+from harness import program
 from harness.jobs import small_job
 
 pytestmark = pytest.mark.sanitized
@@ -61,10 +61,9 @@ def test_nothing_is_sent_to_a_server_with_another_certificate(pool):
 def test_the_leader_is_found_among_several_addresses_and_past_no_proxy(pool):
     leader = pool.start_server()
     leader.submit(small_job())
-    standby = f"127.0.0.1:{free_port()}"
-    pool.start_server(database=leader.database, http=standby, wait=False)
-    pool.wait_until(lambda: "stands by" in pool.run("status", "--url", standby, status=1).stderr)
-    dead = f"127.0.0.1:{free_port()}"
+    standby = pool.start_server(database=leader.database).url.removeprefix("http://")
+    assert "stands by" in pool.run("status", "--url", standby, status=1).stderr
+    dead = f"127.0.0.1:{pool.free_port()}"
 
     url = f"http://{dead},{standby},{leader.url.removeprefix('http://')}"
     assert pool.run_json("status", "--url", url, env={"http_proxy": dead})["total"] == 1

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from commands import FREE_PORTS, on_terminal, write
+from commands import on_terminal, write
 from harness import Client, Job, Pool, children_of, is_running, program
 from harness.jobs import external_job, small_job, undisturbed, wait_for_generation
+from harness.ports import FREE_PORTS
 
 GATED = Path(__file__).with_name("gated.py")
 

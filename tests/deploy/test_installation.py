@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 from harness import BUILD, ROOT
+from harness.ports import FREE_PORTS
 
 PROGRAMS = ["steerpool", "steerpool-server", "steerpool-worker", "steerpool-database"]
 QUICK = ["--set=physics=kinematic", "--set=stop.runs=1", "--set=validation.runs=4", "--workers=1"]
@@ -19,7 +20,7 @@ def prefix(tmp_path_factory):
 
 
 def test_the_installed_command_trains_the_installed_example_outside_the_checkout(pool, prefix):
-    done = pool.execute(prefix / "bin/steerpool", "train", "--json", *QUICK,
+    done = pool.execute(prefix / "bin/steerpool", "train", "--json", *QUICK, *FREE_PORTS,
                         prefix / "share/steerpool/examples/jeep-arena.json", cwd=pool.folder)
     assert re.search(r'"state": ?"finished"', done.stdout)
 

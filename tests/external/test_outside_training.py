@@ -5,13 +5,15 @@ from collections import Counter
 import pytest
 from puppets import HAND, PUPPET, fitness_of, puppet_job, requests, saved
 
+from harness.ports import FREE_PORTS
+
 FORMATS = ["text", "json", "csv", "triples", "c", "csharp", "fll", "fcl", "fis"]
 
 
 def test_the_python_example_trains_to_better_than_the_hand_rules(pool):
     status = pool.run_json("train", "examples/external/rover.json", "--data", pool.data_folder(),
                            "--exec", "examples/external/rover.py", "--workers=2",
-                           "--set=stop.runs=400", "--set=validation.runs=20")
+                           "--set=stop.runs=400", "--set=validation.runs=20", *FREE_PORTS)
     assert status["champion"]["fitness"] < 0.85 * status["baseline"]["fitness"]
     assert pool.survivors() == []
 
@@ -39,7 +41,8 @@ def test_an_individual_that_breaks_the_simulator_is_ranked_last_and_training_goe
 
 def test_a_job_fails_when_its_simulator_answers_nothing_usable(pool):
     done = pool.run("train", saved(pool, puppet_job(pool)), "--data", pool.data_folder(),
-                    "--exec", "echo Loading shaders; cat", "--workers=1", "--json", status=1)
+                    "--exec", "echo Loading shaders; cat", "--workers=1", "--json", *FREE_PORTS,
+                    status=1)
     assert json.loads(done.stdout)["state"] == "failed"
     assert "Loading shaders" in done.stderr
 
@@ -159,7 +162,7 @@ def test_best_gives_every_format_as_export_does(pool):
 def test_train_goes_on_when_the_first_run_of_the_start_hangs_on_every_try(pool):
     job = {**puppet_job(pool, fault="hang", times=3), "simulator": "boats"}
     status = pool.run_json("train", saved(pool, job), "--data", pool.data_folder(),
-                           "--exec", PUPPET, "--workers=1", "--run-timeout-s=1")
+                           "--exec", PUPPET, "--workers=1", "--run-timeout-s=1", *FREE_PORTS)
     assert len({each["seed"] for each in requests(pool)[:3]}) == 1
     for score in (status["champion"], status["baseline"]):
         assert score["fitness"] == pytest.approx(fitness_of(score["chromosome"]))

@@ -13,7 +13,6 @@ from contextlib import suppress
 import pytest
 from faults import commits_results, relayed_database, start_faulty_worker
 
-from harness import free_port
 from harness.jobs import health, metric, small_job, undisturbed
 from harness.relay import Relay
 
@@ -30,7 +29,7 @@ class Lab:
         self.random = random.Random(seed)
         self.postgres = pool.start_postgres()
         self.database_relay, self.url = relayed_database(self.postgres)
-        self.ports = [free_port(), free_port()]
+        self.ports = [pool.free_port(), pool.free_port()]
         self.relays = [Relay(f"127.0.0.1:{port}") for port in self.ports]
         self.addresses = ",".join(relay.address for relay in self.relays)
         self.servers = [self.start_server(port) for port in self.ports]

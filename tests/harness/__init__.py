@@ -4,10 +4,9 @@ from .paths import BUILD, ROOT, SANITIZED, program
 from .pool import Pool, Server, Worker
 from .postgres import Database, Postgres
 from .process import Process, children_of, is_running
-from .waiting import free_port, wait_until
+from .waiting import wait_until
 
 __all__ = [
     "BUILD", "ROOT", "SANITIZED", "Client", "Database", "Job", "Pool", "Postgres", "Process",
-    "Response", "Server", "Worker", "children_of", "free_port", "is_running", "program",
-    "wait_until",
+    "Response", "Server", "Worker", "children_of", "is_running", "program", "wait_until",
 ]

@@ -11,6 +11,7 @@ from typing import Any, Callable, Mapping, Optional, Sequence, Union
 
 from .client import Client, Job
 from .paths import ROOT, program
+from .ports import Ports
 from .postgres import Database, Postgres
 from .process import Process, all_pids, is_running, signal_all
 from .waiting import TIMEOUT_S, wait_until
@@ -80,6 +81,7 @@ class Pool:
         self.processes: list[Process] = []
         self._shared_postgres = shared_postgres
         self._own_postgres: list[Postgres] = []
+        self._ports = Ports()
         self._numbers = itertools.count(1)
         self._logs = folder / "logs"
         self._logs.mkdir()
@@ -95,6 +97,10 @@ class Pool:
     def data_folder(self) -> Path:
         """A new path for --data."""
         return self.folder / f"data-{next(self._numbers)}"
+
+    def free_port(self) -> int:
+        """No other test gets it before this one ends."""
+        return self._ports.take()
 
     def create_database(self) -> Database:
         return self._shared_postgres().create_database()
@@ -143,6 +149,9 @@ class Pool:
         """
         stem = self._stem("server")
         options = {"listen": "127.0.0.1:0", "http": "127.0.0.1:0", "log_format": "json", **options}
+        for key in ("listen", "http"):  # Held, so that it can be started there again.
+            if options[key].endswith(":0"):
+                options[key] = f"{options[key].removesuffix(':0')}:{self.free_port()}"
         database = None
         if "data" not in options:
             given = options.get("database") or self.create_database()
@@ -163,10 +172,7 @@ class Pool:
         """Stops it if it runs, and starts another on its database and ports: jobs and workers
         of the first carry on with the second."""
         server.stop()
-        ports = {"listen": server.listen, "http": server.url}
-        addresses = {key: server.options[key].rpartition(":")[0] + ":" + bound.rpartition(":")[2]
-                     for key, bound in ports.items()}
-        return self.start_server(**{**server.options, **addresses, **changes})
+        return self.start_server(**{**server.options, **changes})
 
     def start_worker(self, server: Union[Server, str, None], *, env: Env = None,
                      prefix: Sequence[str] = (), **options: Any) -> Worker:
@@ -216,6 +222,7 @@ class Pool:
         wait_until(none_left, what="the test's processes to end")
         for postgres in self._own_postgres:
             postgres.close()
+        self._ports.close()
         for file in sorted(self._logs.iterdir()):
             report = SANITIZER_REPORT.search(file.read_text(errors="replace"))
             assert report is None, f"{file.name} holds a sanitizer's report:\n{report.group()}"

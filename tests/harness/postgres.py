@@ -10,8 +10,9 @@ from typing import Any, Optional
 
 import psycopg2
 
+from .ports import Ports
 from .process import Process, is_running, signal_all
-from .waiting import free_port, wait_until
+from .waiting import wait_until
 
 
 def postgres_program(name: str) -> str:
@@ -57,7 +58,8 @@ class Postgres:
         initdb = self._spawn("initdb", "--no-sync", "--username=steerpool", "--auth=trust",
                              "--encoding=UTF8", "--locale=C")
         assert initdb.wait() == 0, initdb.log()
-        self.port = free_port()
+        self._ports = Ports()
+        self.port = self._ports.take()
         self.start()
 
     def _spawn(self, name: str, *arguments: str) -> Process:
@@ -99,4 +101,5 @@ class Postgres:
 
     def close(self) -> None:
         self.stop()
+        self._ports.close()
         shutil.rmtree(self.folder)

@@ -1,8 +1,5 @@
 """Waits for conditions, so that no test needs to sleep."""
-import random
-import socket
 import time
-from contextlib import suppress
 from typing import Callable, Optional, TypeVar
 
 T = TypeVar("T")
@@ -21,15 +18,3 @@ def wait_until(condition: Callable[[], Optional[T]], timeout_s: float = TIMEOUT_
         time.sleep(pause_s)
         pause_s = min(1.5 * pause_s, 0.1)
     return value
-
-
-def free_port() -> int:
-    """For the programs that cannot be told to pick a port themselves.
-
-    It lies below the range that the kernel hands out, or another socket could get it meanwhile.
-    """
-    for port in random.SystemRandom().sample(range(10000, 32768), 100):
-        with socket.socket() as probe, suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            return port
-    raise AssertionError("found no free port")

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import BUILD, free_port
+from harness import BUILD
 
 HAND = "012123234145134123431310100010123234"
 ENDED, HANDED, INVALID = 1, 2, -1
@@ -72,8 +72,8 @@ class Manager:
         return status
 
 
-def test_agents_drive_and_are_measured_with_no_server():
-    with Manager(f"127.0.0.1:{free_port()}") as manager:
+def test_agents_drive_and_are_measured_with_no_server(pool):
+    with Manager(f"127.0.0.1:{pool.free_port()}") as manager:
         assert manager.steer().turn == pytest.approx(-0.006)
         events = [manager.log(10, intrusion_m=depth) for depth in (0.2, 1, 0.5, 0, 0.5, -7)]
         assert events == [0] * 5 + [ENDED]
@@ -104,7 +104,7 @@ def test_its_threads_take_no_signals(pool):
                 for task in Path("/proc/self/task").iterdir()
                 if (task / "comm").read_text() == "steerpool\n"]
 
-    with Manager(f"127.0.0.1:{free_port()}"):
+    with Manager(f"127.0.0.1:{pool.free_port()}"):
         assert all(mask >> (number - 1) & 1 for mask in pool.wait_until(masks)
                    for number in (signal.SIGINT, signal.SIGPIPE, signal.SIGCHLD))
 

@@ -7,7 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from harness import ROOT, free_port
+from harness import ROOT
 
 pytestmark = pytest.mark.sanitized
 
@@ -212,7 +212,7 @@ def test_a_bad_file_is_refused_with_its_place_and_nothing_is_made(pool, tmp_path
 
 def test_options_that_would_do_nothing_are_refused(pool, tmp_path):
     file = write(tmp_path, vary={"search.runs": [1, 2]})
-    url = f"http://127.0.0.1:{free_port()}"
+    url = f"http://127.0.0.1:{pool.free_port()}"
     for arguments, words in [(("--set", "search.runs=3"), "is varied"),
                              (("--url", url, "--workers", 2), "--workers is for")]:
         assert words in pool.run("sweep", file, *arguments, cwd=tmp_path, status=2).stderr
