@@ -5,6 +5,8 @@ import re
 import signal
 import socket
 import sys
+from contextlib import suppress
+from glob import glob
 from pathlib import Path
 
 import pytest
@@ -35,7 +37,11 @@ class Gated:
         return self.train
 
     def ready(self):
-        return json.loads((self.data / "server.json").read_text())
+        def read():
+            with suppress(FileNotFoundError):
+                return json.loads((self.data / "server.json").read_text())
+
+        return self.pool.wait_until(read, what="a ready server")
 
     def workers(self):
         return [pid for pid in self.train.children()
@@ -61,7 +67,8 @@ def expected(tmp_path_factory, postgres):
     """What comes of the gated job when nothing disturbs it."""
     pool = Pool(tmp_path_factory.mktemp("undisturbed"), lambda: postgres)
     server = pool.start_server()
-    pool.start_worker(server, exec=f"{sys.executable} -S {GATED} /")
+    (pool.folder / "gate").touch()
+    pool.start_worker(server, exec=f"{sys.executable} -S {GATED} {pool.folder}/gate")
     status = server.submit(external_job(generations=12)).wait_for("finished")
     pool.close()
     return outcome(status)
@@ -116,10 +123,10 @@ def test_ctrl_c_pauses_and_the_same_command_resumes(pool, gated, expected):
 
 def test_ctrl_c_during_the_first_start_leaves_nothing_running(pool):
     data = pool.data_folder()
-    for sign in ("turn.lock", "postgres/cluster.new/base"):
+    for sign in ("turn.lock", "postgres/cluster*/base"):
         train = pool.start_cli("train", write(pool, "job.json", small_job(stop="never")),
                                "--data", data, *FREE_PORTS)
-        pool.wait_until((data / sign).exists)
+        pool.wait_until(lambda: glob(f"{data}/{sign}"))
         train.press_ctrl_c()
         assert train.wait() == 130
         assert not pool.survivors()
@@ -137,14 +144,13 @@ def test_ctrl_c_does_not_wait_for_a_frozen_server_or_worker(pool, gated):
 @pytest.mark.sanitized
 def test_killed_workers_and_a_killed_server_are_started_again(pool, gated, expected):
     gated.start()
+    pool.wait_until(lambda: [len(children_of(pid)) for pid in gated.workers()] == [1, 1])
     before, workers = gated.ready(), gated.workers()
-    assert len(workers) == 2 and all(len(children_of(pid)) == 1 for pid in workers)
     os.kill(workers[0], signal.SIGKILL)
     pool.wait_until(lambda: not is_running(workers[0]) and len(gated.workers()) == 2)
     os.kill(before["pid"], signal.SIGKILL)
     gated.train.wait_for_log("starting another")
-    pool.wait_until(lambda: (gated.data / "server.json").exists()
-                    and gated.ready()["pid"] != before["pid"])
+    pool.wait_until(lambda: gated.ready()["pid"] != before["pid"])
 
     assert {**gated.ready(), "pid": 0} == {**before, "pid": 0}
     assert gated.finish() == expected
