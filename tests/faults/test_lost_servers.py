@@ -7,24 +7,33 @@ from pathlib import Path
 import pytest
 from faults import commits_results, relayed_database, wait_for_health
 
-from harness import program
+from harness import Worker, program
 from harness.jobs import (PACE, external_job, health, metric, small_job, undisturbed,
                           wait_for_generation)
-from harness.speaker import Speaker
+from harness.speaker import SPEAKER_LEASE_S, Speaker
 
 SPEC = small_job(10, report_every_s=0)
+LONG_SPEC = small_job(50, report_every_s=0)  # For faults that can only strike a job in training.
 
 
-def start_training(pool, server, address=None):
+def start_training(pool, server, address=None, spec=SPEC):
     pool.start_worker(address or server, pace=PACE)
-    job = server.submit(SPEC)
+    job = server.submit(spec)
     wait_for_generation(job, 1)
     return job
 
 
-def assert_ends_undisturbed(pool, job):
+def assert_ends_undisturbed(pool, job, spec=SPEC):
     job.wait_for("finished")
-    assert job.gene_pool() == undisturbed(pool, SPEC)
+    assert job.gene_pool() == undisturbed(pool, spec)
+
+
+def hurry(pool, server, job):
+    """Replaces the paced worker, once it has shown that it carries on."""
+    wait_for_generation(job, job.wait_for("running")["generations"] + 1)
+    paced, = [each for each in pool.processes if isinstance(each, Worker)]
+    paced.stop()
+    pool.start_worker(server)
 
 
 def wait_until_blocked(pool, database):
@@ -36,7 +45,7 @@ def wait_until_blocked(pool, database):
 @pytest.mark.sanitized
 def test_a_server_killed_in_mid_breeding_has_bred_all_or_nothing(pool):
     server = pool.start_server()
-    job = start_training(pool, server)
+    job = start_training(pool, server, spec=LONG_SPEC)
     with closing(server.database.connect()) as blocker:
         # A generation's individuals are written before the next round is.
         blocker.cursor().execute("BEGIN; LOCK steerpool.rounds IN SHARE MODE")
@@ -46,8 +55,8 @@ def test_a_server_killed_in_mid_breeding_has_bred_all_or_nothing(pool):
                               " WHERE datname = current_database() AND wait_event_type = 'Lock'")
     assert server.database.query("SELECT (SELECT max(number) FROM steerpool.rounds)"
                                  " - (SELECT max(round) FROM steerpool.individuals)") == [(1,)]
-    pool.restart_server(server)
-    assert_ends_undisturbed(pool, job)
+    hurry(pool, pool.restart_server(server), job)
+    assert_ends_undisturbed(pool, job, LONG_SPEC)
 
 
 @pytest.mark.sanitized
@@ -118,11 +127,12 @@ def test_a_commit_whose_reply_is_lost_counts_once(pool, postgres):
     relay, url = relayed_database(postgres)
     with relay:
         server = pool.start_server(database=url)
-        job = start_training(pool, server)
+        job = start_training(pool, server, spec=LONG_SPEC)
         for lost in (1, 2, 3):
             relay.loses_reply = commits_results
             pool.wait_until(lambda: relay.replies_lost == lost)
-        assert_ends_undisturbed(pool, job)
+        hurry(pool, server, job)
+        assert_ends_undisturbed(pool, job, LONG_SPEC)
         planned = sum(each["runs_planned"] for each in job.individuals())
         assert server.database.query(
             "SELECT sum(length(totals)) / 63 FROM steerpool.results") == [(planned,)]
@@ -190,12 +200,12 @@ def test_a_deposed_leader_cannot_write(pool):
 
 
 def test_a_server_that_was_frozen_expires_no_lease(pool):
-    server = pool.start_server(lease_s=1)
+    server = pool.start_server(lease_s=SPEAKER_LEASE_S)
     server.submit(external_job())
     worker = Speaker(server.listen)
     task = worker.expect("task")
     server.send_signal(signal.SIGSTOP)
-    pool.execute("sleep", 1.5)  # The length of the freeze is the point.
+    pool.execute("sleep", SPEAKER_LEASE_S + 0.5)  # The length of the freeze is the point.
     server.thaw()
     worker.finish(task, fitness=1)
     worker.expect("ack")

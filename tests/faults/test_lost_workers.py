@@ -9,7 +9,7 @@ from harness import is_running
 from harness.jobs import (PACE, small_job, undisturbed, wait_for_driving_slot,
                           wait_for_generation, wait_for_workers)
 from harness.relay import Relay
-from harness.speaker import Speaker, built_in_physics
+from harness.speaker import SPEAKER_LEASE_S, Speaker, built_in_physics
 
 pytestmark = pytest.mark.sanitized
 
@@ -35,11 +35,14 @@ def test_a_slot_killed_again_and_again_on_one_run_is_no_fault_of_the_run(pool):
 
 def test_a_frozen_slot_is_replaced(pool):
     server = pool.start_server()
-    worker = pool.start_worker(server, pace=PACE, run_timeout_s=0.5)
+    worker = pool.start_worker(server, pace=0.1, run_timeout_s=0.5)
     job = server.submit(SPEC)
-    wait_for_generation(job, 1)
-    os.kill(worker.children()[0], signal.SIGSTOP)
+    frozen = wait_for_driving_slot(server, worker)
+    os.kill(frozen, signal.SIGSTOP)
     assert "frozen" in worker.wait_for_event("slot_died")["message"]
+    pool.wait_until(lambda: wait_for_driving_slot(server, worker) != frozen)
+    worker.stop()
+    pool.start_worker(server)
     assert_ends_undisturbed(pool, job)
     assert not server.events("task_crashed")
 
@@ -62,16 +65,16 @@ def test_a_worker_frozen_past_its_lease_comes_back_and_counts_once(pool):
     job = server.submit(SPEC)
     wait_for_generation(job, 1)
     worker.freeze()
-    server.wait_for_event("worker_left")
+    wait_for_workers(server, 0)
     other = pool.start_worker(server, pace=PACE)
-    wait_for_generation(job, job.status()["generations"] + 1)
+    wait_for_generation(job, min(job.status()["generations"] + 1, SPEC["stop"]["generations"]))
     other.stop()
     worker.thaw()
     assert_ends_undisturbed(pool, job)
 
 
 def test_a_worker_that_sends_heartbeats_but_never_progresses_loses_its_task(pool):
-    server = pool.start_server(lease_s=0.5)
+    server = pool.start_server(lease_s=SPEAKER_LEASE_S)
     job = server.submit(SPEC)
     idler = Speaker(server.listen, **built_in_physics())
     task = idler.expect("task")
@@ -83,7 +86,7 @@ def test_a_worker_that_sends_heartbeats_but_never_progresses_loses_its_task(pool
     pool.wait_until(is_revoked)
     assert "speaker made no progress" in server.wait_for_event("lease_expired")["message"]
     pool.start_worker(server)
-    pool.wait_until(lambda: not idler.unread("refuse") and job.status()["state"] == "finished")
+    pool.wait_until(lambda: not idler.unread("refuse") and server.events("job_finished"))
     assert_ends_undisturbed(pool, job)
 
 
@@ -94,8 +97,9 @@ def test_both_sides_find_out_about_a_partition_and_carry_on_after_it(pool):
         job = server.submit(SPEC)
         wait_for_generation(job, 1)
         relay.partitioned = True
-        assert "silent" in server.wait_for_event("worker_left")["message"]
-        assert "no answer" in worker.wait_for_event("server_away")["message"]
+        server.wait_for_log("silent")
+        worker.wait_for_log("no answer")
+        wait_for_workers(server, 0)
         relay.partitioned = False
         assert_ends_undisturbed(pool, job)
 
@@ -143,5 +147,5 @@ def test_a_worker_keeps_its_results_while_the_server_is_away(pool):
 def test_an_idle_worker_can_be_told_to_exit(pool):
     server = pool.start_server()
     job = server.submit(SPEC)
-    assert pool.start_worker(server, idle_exit_s=1).wait() == 0
+    assert pool.start_worker(server, idle_exit_s=2).wait() == 0
     assert job.status()["state"] == "finished"

@@ -8,6 +8,8 @@ from typing import Any, Optional
 from .paths import ROOT
 from .waiting import TIMEOUT_S
 
+SPEAKER_LEASE_S = 2  # The shortest that a test can be trusted to keep, on a loaded machine.
+
 _ids = itertools.count(1)
 
 

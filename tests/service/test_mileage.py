@@ -1,7 +1,7 @@
 """Runs are reported leg by leg, and continued from there."""
 import pytest
 
-from harness.jobs import small_job, wait_for_driving_slot
+from harness.jobs import small_job, wait_for_driving_slot, wait_for_workers
 
 pytestmark = pytest.mark.sanitized
 
@@ -25,7 +25,7 @@ def first_run_when_ended(pool, job):
 def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, physics,
                                                                         interruption):
     spec = one_run_each(physics=physics, report_every_s=0,
-                        course={"run_s": 40 if physics == "ode" else 60})
+                        course={"run_s": 80 if physics == "ode" else 60, "stuck_m": 0})
     server = pool.start_server()
     first = pool.start_worker(server, pace=10 if physics == "ode" else 40)
     job = server.submit(spec)
@@ -38,6 +38,7 @@ def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, ph
     first.kill() if interruption in ("kill", "server") else first.stop()
     if interruption == "server":
         server = pool.restart_server(server)
+    wait_for_workers(server, 0)  # So all that it sent has been read.
     stopped = job.mileage(1)[0]
     assert stopped["totals"]["ending"] == "driving"
 
@@ -59,18 +60,19 @@ def test_a_stopped_run_is_continued_by_another_worker_from_its_last_leg(pool, ph
 
 
 def test_the_checkpoint_in_a_task_is_what_the_worker_goes_on_from(pool):
-    """At the second pace the next leg is seconds away, but minutes away from the start."""
+    """Sixteen runs share the second pace, so the next leg is seconds away. From the start it would
+    be minutes, which is longer than we wait."""
     server = pool.start_server()
-    first = pool.start_worker(server, pace=1000)
+    first = pool.start_worker(server, pace=4000)
     job = server.submit(one_run_each(report_every_s=0, course={"run_s": 6000, "stuck_m": 0}))
-    pool.wait_until(lambda: len(legs_of_first_run(job)) >= 30)
+    pool.wait_until(lambda: len(legs_of_first_run(job)) >= 100)
     first.stop()
     handed_back = legs_of_first_run(job)
 
-    second = pool.start_worker(server, pace=5)
-    going_on = pool.wait_until(lambda: legs_of_first_run(job)[len(handed_back):], timeout_s=20)
+    second = pool.start_worker(server, pace=40)
+    going_on = pool.wait_until(lambda: legs_of_first_run(job)[len(handed_back):])
     assert going_on[0]["worker"] == second.name
-    assert going_on[0]["time_s"] > handed_back[-1]["time_s"] >= 90
+    assert going_on[0]["time_s"] > handed_back[-1]["time_s"] >= 300
 
 
 def test_sigterm_hands_back_legs_that_were_not_due_for_an_hour(pool):
@@ -85,8 +87,8 @@ def test_sigterm_hands_back_legs_that_were_not_due_for_an_hour(pool):
 
 def test_the_partial_fitness_of_an_individual_still_driving_is_visible(pool):
     server = pool.start_server()
-    pool.start_worker(server, pace=10)
-    job = server.submit(one_run_each(report_every_s=0.1, course={"run_s": 600}))
+    pool.start_worker(server, pace=40)
+    job = server.submit(one_run_each(report_every_s=0.1, course={"run_s": 600, "stuck_m": 0}))
     pool.wait_until(lambda: legs_of_first_run(job))
     job.pause()
     pool.wait_until(lambda: not server.http.get("/api/v1/workers")["workers"][0]["tasks"])

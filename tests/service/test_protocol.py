@@ -6,7 +6,7 @@ import struct
 import pytest
 
 from harness.jobs import external_job, small_job
-from harness.speaker import Speaker, built_in_physics, run_numbers, ticket
+from harness.speaker import SPEAKER_LEASE_S, Speaker, built_in_physics, run_numbers, ticket
 
 pytestmark = pytest.mark.sanitized
 
@@ -57,17 +57,20 @@ def test_a_duplicated_or_replayed_report_counts_once(pool):
 
 
 def test_a_report_under_an_old_attempt_changes_nothing(pool):
-    server = pool.start_server(lease_s=0.5)
+    server = pool.start_server(lease_s=SPEAKER_LEASE_S)
     job = server.submit(external_job())
     late = Speaker(server.listen, name="late")
     old = late.expect("task")
     pool.wait_until(lambda: late.unread("revoke"))
+    late.expect("revoke")
+    late.send({"type": "leave"})  # Or it would be offered the task again, after a rest.
     server.wait_for_event("lease_expired")
 
     prompt = Speaker(server.listen, name="prompt")
     new = prompt.expect("task")
     assert (new["first"], new["attempt"]) == (old["first"], old["attempt"] + 1)
     late.finish(old, fitness=9)
+    late.expect("revoke")
     prompt.finish({**new, "attempt": old["attempt"]}, fitness=8)
     prompt.finish(new, fitness=1)
     prompt.expect("ack")

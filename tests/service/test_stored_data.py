@@ -61,7 +61,7 @@ def test_half_finished_jobs_of_every_release_open_whole_and_resume(pool, release
             assert any("scored again" in note for note in status["notes"])
 
 
-@pytest.mark.parametrize("spec", [small_job(12), {"physics": "kinematic", "stop": {"runs": 3000}}],
+@pytest.mark.parametrize("spec", [small_job(50), {"physics": "kinematic", "stop": {"runs": 3000}}],
                          ids=["paper", "default"])
 def test_a_job_of_an_older_model_scores_its_parents_again_and_says_so(pool, spec):
     server = pool.start_server()

@@ -7,7 +7,7 @@ from harness.jobs import (PACE, metric, small_job, undisturbed, wait_for_generat
                           wait_for_workers)
 
 DEFAULT_SEARCH = {"physics": "kinematic", "seed": 3, "stop": {"runs": 1500}}
-BOTH_SEARCHES = pytest.mark.parametrize("spec", [small_job(10), DEFAULT_SEARCH],
+BOTH_SEARCHES = pytest.mark.parametrize("spec", [small_job(50), DEFAULT_SEARCH],
                                         ids=["paper", "default"])
 
 
