@@ -2,6 +2,7 @@
 import http.client
 import json
 import os
+import select
 import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -224,11 +225,11 @@ def test_two_replays_run_at_once_and_none_outlives_its_client(pool):
     server = pool.start_server()
     job = server.submit(ENDLESS)
     with ExitStack() as stack:
-        for _ in range(16):
-            stack.enter_context(closing(ask(server, f"{job.path}/replay")))
+        asked = [stack.enter_context(closing(ask(server, f"{job.path}/replay"))) for _ in range(17)]
         pool.wait_until(lambda: len(replayers(server)) == 2)
-        refusal = server.http.request("GET", f"{job.path}/replay")
-        assert refusal.status == 503 and "16 replays" in refusal.text
+        answered, = select.select([each.sock for each in asked], [], [], 60)[0]  # Any may be last.
+        refusal = next(each for each in asked if each.sock is answered).getresponse()
+        assert refusal.status == 503 and b"16 replays" in refusal.read()
         assert job.status()["state"] == "running"
         assert len(replayers(server)) == 2
     pool.wait_until(lambda: not replayers(server), timeout_s=20)

@@ -49,12 +49,11 @@ def address(server, job, tab=""):
 
 
 def charted(page):
-    return [int(n) for n in page.find("canvas[data-generations]").get_attribute(
-        "data-generations").split(",") if n]
+    return [int(n) for n in page.data("canvas[data-generations]", "generations").split(",")]
 
 
 def seed_shown(page):
-    return int(page.find(".player").get_attribute("data-seed"))
+    return int(page.data(".player:not([aria-busy=true], [aria-busy=true] *)", "seed"))
 
 
 def test_a_job_is_submitted_from_a_file_with_its_error_shown_at_the_field(pool, page):

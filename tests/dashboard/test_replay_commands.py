@@ -106,8 +106,13 @@ def test_a_replay_that_is_stopped_leaves_only_the_old_file(pool, job):
     replay = pool.start_cli("replay", job, "--chromosome", TRAINED, "--out", folder / "run.csv",
                             "--set", "physics=ode", "--set", "course.run_s=3600",
                             "--set", "course.stuck_s=3600")
-    wait_until(lambda: any(os.path.realpath(handle).startswith(f"{folder}/")
-                           for handle in Path(f"/proc/{replay.pid}/fd").iterdir()))
+
+    def is_writing():
+        with suppress(FileNotFoundError):  # It opens and closes libraries as it starts.
+            return any(os.readlink(handle).startswith(f"{folder}/")
+                       for handle in Path(f"/proc/{replay.pid}/fd").iterdir())
+
+    wait_until(is_writing)
     replay.kill()
     assert [(path.name, path.read_text()) for path in folder.iterdir()] == [("run.csv", "old")]
 

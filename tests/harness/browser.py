@@ -55,6 +55,12 @@ class Browser:
         """Waits for a visible element that holds the text, or is labelled with it."""
         return wait_until(partial(self.run, FIND, selector, text), what=f"{selector} {text!r}")
 
+    def data(self, selector: str, name: str) -> str:
+        """Waits for an element with this data attribute. It is read in the same step, as the page
+        may replace the element at any time."""
+        script = "return document.querySelector(arguments[0])?.dataset[arguments[1]]"
+        return str(wait_until(partial(self.run, script, selector, name), what=f"data-{name}"))
+
     def has(self, selector: str, text: str = "") -> bool:
         return self.run(FIND, selector, text) is not None
 

@@ -3,6 +3,7 @@ import ctypes as c
 import math
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -100,9 +101,10 @@ def test_bad_calls_change_nothing():
 
 def test_its_threads_take_no_signals(pool):
     def masks():
-        return [int((task / "status").read_text().split("SigBlk:")[1].split()[0], 16)
-                for task in Path("/proc/self/task").iterdir()
-                if (task / "comm").read_text() == "steerpool\n"]
+        with suppress(OSError):  # A thread of an earlier test has just ended.
+            return [int((task / "status").read_text().split("SigBlk:")[1].split()[0], 16)
+                    for task in Path("/proc/self/task").iterdir()
+                    if (task / "comm").read_text() == "steerpool\n"]
 
     with Manager(f"127.0.0.1:{pool.free_port()}"):
         assert all(mask >> (number - 1) & 1 for mask in pool.wait_until(masks)
