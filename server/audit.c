@@ -14,6 +14,7 @@
 
 enum {
     MAX_SAMPLE_ATTEMPTS = 3,
+    YIELDING_ROUNDS = 3,
     MAX_OPEN_AUDITS = 256, /* Besides one for each slot. */
 };
 
@@ -104,6 +105,7 @@ bool sp_audit_open(const sp_lease *lease, sp_span span)
     const sp_mileage *runs = training->round->runs + span.first;
     enlist(training, (sp_audit){.physics = lease->physics,
                                 .runs = span.count,
+                                .round = training->number,
                                 .series = sp_round_series(training->round, span),
                                 .votes = sp_json_pack("[o]", vote_of(worker, runs, span.count)),
                                 .of_failure = runs->ending == SP_FAILED});
@@ -129,6 +131,21 @@ void sp_audit_sample(const sp_lease *lease)
     }
 }
 
+/* Where a round has a slot for every run, one slot too few doubles its time. So for a while a mere
+ * sample takes only a slot that is left over as a round begins: one that came free near a round's
+ * end would be missed in the next. */
+static bool gives_way(const sp_training *training, const sp_audit *audit, const sp_worker *worker)
+{
+    const sp_round *round = training->round;
+    bool is_tight = round != NULL && round->remaining > 0 && round->plan->runs <= training->slots;
+    int64_t age = training->number - audit->round;
+    if (!is_tight || age > YIELDING_ROUNDS || audit->of_failure || is_disputed(audit)) {
+        return false;
+    }
+    return age == 0 || round->open > 0 ||
+           (worker != NULL && worker->lease_count >= worker->hello.slots);
+}
+
 sp_audit *sp_audit_next(const sp_training *training, const sp_worker *worker)
 {
     if (training->state != SP_RUNNING) {
@@ -138,7 +155,8 @@ sp_audit *sp_audit_next(const sp_training *training, const sp_worker *worker)
         if (audit->lease != NULL) {
             break;
         }
-        if (worker == NULL || can_vote(worker, training, audit)) {
+        if (!gives_way(training, audit, worker) &&
+            (worker == NULL || can_vote(worker, training, audit))) {
             return audit;
         }
     }

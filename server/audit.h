@@ -11,6 +11,7 @@ typedef struct sp_audit {
     uint32_t runs;
     json_t *series;  /* As in a task, so that it outlives its round. */
     json_t *votes;   /* {id, name, host, digest}; the first is the worker's that is checked. */
+    int64_t round;   /* The one in which it was opened. */
     bool of_failure; /* The run failed, so a crash is an answer too. */
     sp_lease *lease; /* NULL while it waits for a worker. */
     int attempts;

@@ -4,6 +4,7 @@ from faults import start_faulty_worker
 
 from harness.jobs import (PACE, metric, small_job, undisturbed, wait_for_generation,
                           wait_for_workers)
+from harness.speaker import Speaker, built_in_physics, run_numbers
 
 pytestmark = pytest.mark.sanitized
 
@@ -64,6 +65,30 @@ def test_about_two_runs_in_a_hundred_are_repeated_on_a_second_worker(pool):
                             course={"run_s": 10})).wait_for("finished")
     assert 0.015 < metric(server, "runs_checked_total") / metric(server, "runs_total") < 0.03
     assert metric(server, "disagreements_total") == 0
+
+
+def test_a_check_takes_no_slot_from_a_round_that_just_fits(pool):
+    def tasks(speaker):
+        return [speaker.expect("task") for _ in speaker.unread("task")]
+
+    def finish(speaker, leased):
+        for task in leased:
+            speaker.report(task, [{"run": run, "ending": "time_up", "time_s": 60}
+                                  for run in run_numbers(task)], state="done")
+        return tasks(speaker)
+
+    server = pool.start_server()
+    one, other = (Speaker(server.listen, slots=17, **built_in_physics()) for _ in range(2))
+    wait_for_workers(server, 2)
+    server.submit(small_job(search={"strategy": "paper", "population": 4, "runs": 1}))
+    pool.wait_until(lambda: metric(server, "busy_slots") == 34)  # With the start's 30 runs.
+    last, *rest = tasks(other)
+    assert finish(one, tasks(one)) == finish(other, rest) == []
+
+    following = finish(other, [last]) + tasks(one)  # With a probe's 30.
+    assert len(following) == 34 and all(task["round"] != 0 for task in following)
+
+    assert Speaker(server.listen, slots=1, **built_in_physics()).expect("task")["round"] == 0
 
 
 def test_a_third_worker_decides_and_the_job_goes_back_to_where_the_loser_went_wrong(pool):
