@@ -55,7 +55,8 @@ static json_t *advice(const sp_training *self)
             job->simulator);
     } else if (self->slots == 0) {
         sp_buffer_puts(&text, "no worker that can drive this job is connected");
-    } else if (self->plan->progress.searching && self->slots > self->plan->runs) {
+    } else if (self->plan->progress.searching && self->slots * 3 > (int64_t)self->plan->runs * 4) {
+        /* Up to a quarter are well kept for probes and checks. */
         sp_buffer_printf(&text,
                          "%" PRId64 " of %" PRId64 " slots idle, as a generation has only %u runs; "
                          "a larger search.population or search.runs would use them",

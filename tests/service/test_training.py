@@ -123,7 +123,10 @@ def test_status_says_when_generations_are_too_small_for_the_slots(pool):
     runs = sum(each["runs_planned"] for each in job.individuals())
     pool.start_worker(server, slots=runs, pace=1)
     wait_for_workers(server, 2)
-    assert job.status()["advice"].startswith(f"6 of {runs + 6} slots idle")
+    assert job.status()["advice"] is None  # A few to spare are as they should be.
+    pool.start_worker(server, slots=6, pace=1)
+    wait_for_workers(server, 3)
+    assert job.status()["advice"].startswith(f"12 of {runs + 12} slots idle")
 
 
 def test_a_very_slow_worker_holds_nobody_up(pool):
