@@ -77,7 +77,8 @@ double sp_groups_deviation(const double *values, size_t count)
     return sqrt(squares / (double)count);
 }
 
-const sp_member *sp_groups_winning_guest(const sp_state *state, const sp_members *generation)
+/* The best injected individual, if it beat the answer that was probed on the same routes. */
+static const sp_member *winning_guest(const sp_state *state, const sp_members *generation)
 {
     const sp_member *winner = NULL;
     double to_beat = state->answers.count > 0 ? state->answers.items[0].fitness : INFINITY;
@@ -91,10 +92,12 @@ const sp_member *sp_groups_winning_guest(const sp_state *state, const sp_members
     return winner;
 }
 
-void sp_groups_name_parents(const sp_job *job, sp_state *state, sp_members *generation)
+void sp_groups_name_parents(const sp_job *job, sp_state *state, sp_members *generation,
+                            sp_follow_guest *follow)
 {
-    const sp_member *guest = sp_groups_winning_guest(state, generation);
+    const sp_member *guest = winning_guest(state, generation);
     if (guest != NULL) {
+        follow(job, state, &guest->rules);
         generation->items[0] = *guest;
         generation->count = 1;
     }

@@ -24,9 +24,10 @@ void sp_groups_centre(double *values, size_t count, size_t usual_size);
 /* The root mean square, to which NaNs add nothing. */
 double sp_groups_deviation(const double *values, size_t count);
 
-/* The best injected individual, if it beat the answer that was probed on the same routes. */
-const sp_member *sp_groups_winning_guest(const sp_state *state, const sp_members *generation);
+/* Moves the search to these rules. */
+typedef void sp_follow_guest(const sp_job *job, sp_state *state, const sp_chromosome *rules);
 
-/* Every individual is learnt from, but the gene pool names a few as the parents: the winning
- * guest, or else the fittest. */
-void sp_groups_name_parents(const sp_job *job, sp_state *state, sp_members *generation);
+/* Every individual is learnt from, but the gene pool names a few as the parents: an injected one
+ * that beat the answer, which is then followed, or else the fittest. */
+void sp_groups_name_parents(const sp_job *job, sp_state *state, sp_members *generation,
+                            sp_follow_guest *follow);

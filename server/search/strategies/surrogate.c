@@ -194,11 +194,7 @@ static void learn(const sp_job *job, sp_state *state, sp_members *generation)
         weigh(job, state, &drawn);
     }
     sp_members_free(&drawn);
-    const sp_member *guest = sp_groups_winning_guest(state, generation);
-    if (guest != NULL) {
-        follow(job, state, &guest->rules);
-    }
-    sp_groups_name_parents(job, state, generation);
+    sp_groups_name_parents(job, state, generation, follow);
 }
 
 const sp_breeder sp_surrogate = {.runs = runs, .breed = breed, .learn = learn, .answer = answer};
