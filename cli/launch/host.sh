@@ -7,7 +7,7 @@
 #   send           wants the bundle on the standard input
 #   STATE TEXT     the outcome, where STATE is one word
 : "${action:?} ${base:?} ${key:?} ${patience_s:?}"
-: "${system=} ${bundle=} ${join=} ${port_at_caller=} ${settings=}"
+: "${former_base=} ${system=} ${bundle=} ${join=} ${port_at_caller=} ${settings=}"
 
 say() {
     printf 'steerpool: %s\n' "$*"
@@ -38,6 +38,7 @@ stop_worker() {
     is_running || return 1
     kill "$pid"
     wait_while 5 is_running || kill -KILL "$pid"
+    has_stopped_one=yes
     return 0
 }
 
@@ -57,12 +58,32 @@ is_joining() {
     ! grep -q ' joined: ' "$folder/log" && kill -0 "$pid" 2>/dev/null
 }
 
+# Sets $home and $folder to their places below $1.
+locate() {
+    case $1 in
+    /*) home=$1 ;;
+    \~) home=$HOME ;;
+    *) home=$HOME/${1#\~/} ;;
+    esac
+    home=$home/steerpool-$(id -u)
+    # Machines may share $1, and containers on one machine may share its name.
+    folder=$home/$(uname -n)-$(readlink /proc/self/ns/net | tr -cd 0-9)-$key
+}
+
 # Anyone can make a folder in /var/tmp, and a worker is about to be run from this one.
-check_home() {
+home_is_own() {
     # shellcheck disable=SC3067 # Every shell of a Linux system has -O.
-    if [ -L "$home" ] || [ ! -O "$home" ]; then
-        finish failed "$home is not this user's own; choose another --remote-dir"
-    fi
+    [ ! -L "$home" ] && [ -O "$home" ]
+}
+
+check_home() {
+    home_is_own || finish failed "$home is not this user's own; choose another --remote-dir"
+}
+
+remove_worker() {
+    stop_worker
+    rm -rf "$folder"
+    rmdir "$home" 2>/dev/null
 }
 
 receive_bundle() {
@@ -70,7 +91,7 @@ receive_bundle() {
     rm -rf "$folder/draft" && mkdir "$folder/draft"
     problem=$(tar -xzmf - -C "$folder/draft" 2>&1) ||
         finish failed "cannot unpack the worker in $folder: $(echo "$problem" | head -n 1)"
-    stop_worker && outcome=restarted
+    stop_worker
     rm -rf "$folder"/bundle-* && mv "$folder/draft" "$folder/$bundle"
 }
 
@@ -103,15 +124,14 @@ bring_up() {
     if is_running && [ "$(cat "$folder/settings")" = "$settings" ]; then
         finish running "$(connection)"
     fi
-    outcome=started
     [ -d "$folder/$bundle" ] || receive_bundle
-    stop_worker && outcome=restarted
+    stop_worker
     start_worker "$@"
     wait_while "$patience_s" is_joining
     if grep -q ' joined: ' "$folder/log"; then
         # Where each session is scheduled as a group, only the group's niceness counts.
         { echo 19 >"/proc/$pid/autogroup"; } 2>/dev/null
-        finish "$outcome" "$(connection)"
+        finish "${has_stopped_one:+re}started" "$(connection)"
     fi
     problem=$(last_logged ' server_away: ' | sed 's/; will keep trying$//')
     stop_worker && finish unconnected "${problem:-no answer in $patience_s s}"
@@ -119,17 +139,16 @@ bring_up() {
 }
 
 umask 077
-case $base in
-/*) ;;
-*) base=$HOME/${base#\~/} ;;
-esac
-home=$base/steerpool-$(id -u)
-# Machines may share $base, and containers on one machine may share its name.
-folder=$home/$(uname -n)-$(readlink /proc/self/ns/net | tr -cd 0-9)-$key
+has_stopped_one=
+if [ -n "$former_base" ]; then
+    locate "$former_base"
+    home_is_own && remove_worker
+fi
+locate "$base"
 
 [ "$action" != up ] || bring_up "$@"
-[ -d "$folder" ] || finish absent "no worker"
-check_home
+[ -d "$folder" ] || [ -n "$has_stopped_one" ] || finish absent "no worker"
+[ ! -d "$folder" ] || check_home
 case $action in
 list)
     is_running && finish running "$(connection)"
@@ -140,10 +159,8 @@ drain)
     finish absent "no worker"
     ;;
 down)
-    outcome=absent
-    stop_worker && outcome=stopped
-    rm -rf "$folder"
-    rmdir "$home" 2>/dev/null
-    finish "$outcome" "its files are removed"
+    remove_worker
+    [ -z "$has_stopped_one" ] || finish stopped "its files are removed"
+    finish absent "its files are removed"
     ;;
 esac

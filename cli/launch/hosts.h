@@ -14,6 +14,7 @@ typedef struct sp_host {
     /* Borrowed, and NULL where the default holds. */
     const char *ssh_config;
     const char *remote_dir;
+    const char *recorded_dir; /* Where its worker was put, if it is on record. */
 } sp_host;
 
 /* A zeroed list is empty. It holds no host twice. */

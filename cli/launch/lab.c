@@ -26,6 +26,7 @@ enum {
 typedef struct visit {
     const sp_host *host; /* NULL while the place is free. */
     bool was_on_record;
+    bool is_moving; /* To another folder, which goes on record once the host has answered. */
     sp_session session;
 } visit;
 
@@ -84,10 +85,25 @@ static void add_worker(const tour *t, const sp_host *host, sp_buffer *script)
     sp_buffer_printf(script, "\nsettings=%016" PRIx64 "\n", settings);
 }
 
-static void write_script(const tour *t, const sp_host *host, sp_buffer *script)
+static const char *folder_or_usual(const char *folder)
+{
+    return folder != NULL ? folder : "/var/tmp";
+}
+
+/* `up` and `down` change the record, so they must first clear the folder that it names. */
+static bool leaves_recorded_folder(const tour *t, const sp_host *host)
+{
+    sp_action action = t->launch->action;
+    return (action == SP_ACTION_UP || action == SP_ACTION_DOWN) &&
+           sp_ledger_has(&t->launch->ledger, host) &&
+           strcmp(folder_or_usual(host->remote_dir), folder_or_usual(host->recorded_dir)) != 0;
+}
+
+static void write_script(const tour *t, const sp_host *host, bool moves, sp_buffer *script)
 {
     add_variable(script, "action", sp_action_names[t->launch->action]);
-    add_variable(script, "base", host->remote_dir != NULL ? host->remote_dir : "/var/tmp");
+    add_variable(script, "base", folder_or_usual(host->remote_dir));
+    add_variable(script, "former_base", moves ? folder_or_usual(host->recorded_dir) : "");
     add_variable(script, "key", t->launch->coordinator.key);
     sp_buffer_printf(script, "patience_s=%ld\n", (t->timeout_s + 1) / 2);
     if (t->launch->action == SP_ACTION_UP) {
@@ -101,13 +117,15 @@ static int begin(tour *t, const sp_host *host, visit *v, sp_error *err)
 {
     const sp_launch *launch = t->launch;
     v->was_on_record = sp_ledger_has(&launch->ledger, host);
-    if ((launch->action == SP_ACTION_UP && sp_ledger_record(&launch->ledger, host, err) < 0) ||
+    v->is_moving = leaves_recorded_folder(t, host);
+    bool records = launch->action == SP_ACTION_UP && !v->is_moving;
+    if ((records && sp_ledger_record(&launch->ledger, host, err) < 0) ||
         (t->tunnel_port != 0 && sp_tunnel_open(&launch->ledger, host, &launch->coordinator,
                                                (int)t->tunnel_port, err) < 0)) {
         return err->code;
     }
     sp_buffer script = {0};
-    write_script(t, host, &script);
+    write_script(t, host, v->is_moving, &script);
     int status = sp_session_start(&v->session, host, &script, err);
     v->host = status == 0 ? host : NULL;
     return status;
@@ -183,6 +201,12 @@ static int advance(tour *t, visit *v, sp_error *err)
 {
     sp_session *session = &v->session;
     sp_session_advance(session);
+    if (v->is_moving && session->has_answered && t->launch->action == SP_ACTION_UP) {
+        v->is_moving = false;
+        if (sp_ledger_record(&t->launch->ledger, v->host, err) < 0) {
+            return err->code;
+        }
+    }
     if (session->wants_file) {
         if (t->archive.size == 0 && sp_bundle_pack(&t->launch->bundle, &t->archive, err) < 0) {
             return err->code;

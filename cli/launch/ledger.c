@@ -93,8 +93,9 @@ void sp_ledger_recall(const sp_ledger *ledger, sp_hosts *hosts)
         if (host->ssh_config == NULL) {
             host->ssh_config = json_string_value(json_object_get(record, "ssh_config"));
         }
+        host->recorded_dir = json_string_value(json_object_get(record, "remote_dir"));
         if (host->remote_dir == NULL) {
-            host->remote_dir = json_string_value(json_object_get(record, "remote_dir"));
+            host->remote_dir = host->recorded_dir;
         }
     }
 }
