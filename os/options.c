@@ -168,6 +168,16 @@ int sp_option_whole(const sp_options *options, const char *name, long min, long 
     return status;
 }
 
+int sp_option_check_name(const sp_options *options, const char *name, size_t max_bytes,
+                         sp_error *err)
+{
+    const char *text = sp_option_text(options, name);
+    if (text != NULL && (*text == '\0' || strlen(text) > max_bytes || !sp_text_is_plain(text))) {
+        return sp_fail(err, SP_EINPUT, "--%s must be text of 1 to %zu bytes", name, max_bytes);
+    }
+    return 0;
+}
+
 int sp_exit_with(const char *program, const sp_error *err)
 {
     fprintf(stderr, "%s: %s\n", program, err->message);

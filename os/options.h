@@ -62,5 +62,9 @@ int sp_option_number(const sp_options *options, const char *name, double min, do
 int sp_option_whole(const sp_options *options, const char *name, long min, long max, long *value,
                     sp_error *err);
 
+/* Fails if the option was given, and is not plain text of 1 to max_bytes. */
+int sp_option_check_name(const sp_options *options, const char *name, size_t max_bytes,
+                         sp_error *err);
+
 /* Prints "PROGRAM: message" on standard error, and returns the exit status that fits. */
 int sp_exit_with(const char *program, const sp_error *err);

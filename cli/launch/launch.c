@@ -2,11 +2,9 @@
 #include "cli/launch/launch.h"
 
 #include "cli/output.h"
+#include "common/job.h"
 #include "common/memory.h"
-
-enum {
-    MAX_SLOTS = 1024
-};
+#include "proto/protocol.h"
 
 const char *const sp_action_names[SP_ACTIONS] = {"up", "list", "drain", "down"};
 
@@ -14,7 +12,9 @@ int sp_launch_check_worker_options(const sp_options *options, sp_error *err)
 {
     long whole = 0;
     double number = 0;
-    if (sp_option_whole(options, "slots", 1, MAX_SLOTS, &whole, err) < 0 ||
+    if (sp_option_whole(options, "slots", 1, SP_MAX_SLOTS, &whole, err) < 0 ||
+        sp_option_check_name(options, "job", SP_MAX_NAME, err) < 0 ||
+        sp_option_check_name(options, "simulator", SP_MAX_NAME, err) < 0 ||
         sp_option_number(options, "idle-exit-s", 0.1, 1e9, &number, err) < 0 ||
         sp_option_number(options, "run-timeout-s", 0.01, 1e6, &number, err) < 0 ||
         sp_option_number(options, "pace", 0.01, 1e9, &number, err) < 0) {

@@ -68,6 +68,8 @@ def test_a_bad_list_is_refused_before_any_host_is_asked(workers, text, words):
     (["up", "a", "--slurm", "2"], "either --hosts FILE or --slurm N"),
     (["up", "--slurm", "2", "--tunnel"], "--tunnel applies only to --hosts"),
     (["up", "a", "--slots", "0"], "--slots must be"),
+    (["up", "--slurm", "2", "--slots", "513"], "from 1 to 512"),
+    (["up", "--slurm", "2", "--job", ""], "--job must be text"),
     (["up", "a", "--server", "http://127.0.0.1:1"], "workers need the join string"),
     (["up", "a", "--server", "hub:7460"], "--no-tls allows that"),
     (["down", "--slots", "2"], "--slots applies only to `workers up`"),
