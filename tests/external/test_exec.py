@@ -63,6 +63,12 @@ def test_a_command_that_does_not_exist_is_named(pool):
     assert "status 127" in done.stderr and "no-such-game" in done.stderr.splitlines()[-1]
 
 
+def test_a_simulator_that_is_slow_to_leave_is_heard_out(pool):
+    command = "exec >&-; sleep 0.4; echo no licence >&2; exit 3"
+    done = pool.run(*evaluate(pool, puppet_job(pool), "--runs=1", command=command), status=1)
+    assert "status 3 in mid-run; its standard error ends `no licence`" in done.stderr
+
+
 def test_the_second_try_goes_on_from_the_checkpoint_and_the_third_starts_afresh(pool):
     job = puppet_job(pool, fault="raise", times=2, after_s=20, checkpoints=True)
     score = pool.run_json(*evaluate(pool, job, "--runs=1"))
