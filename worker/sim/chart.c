@@ -65,6 +65,14 @@ static patch patch_under(const sp_chart *chart, sp_shape shape)
                    last / chart->columns};
 }
 
+/* How many cells beside one with this much to spare are sure to be open too. Without passing over
+ * them, a long diagonal wall would cost the whole chart. */
+static int open_cells_beside(const sp_chart *chart, float spare_m, float open_m)
+{
+    const float slack_m = 0.05F; /* More than rounding can amount to. */
+    return (int)sp_clamp((spare_m - open_m - slack_m) / chart->cell_m, 0, chart->columns);
+}
+
 static void draw(const sp_chart *chart, const sp_shape *shape, float needed_m, float open_m)
 {
     sp_shape halo = *shape;
@@ -72,12 +80,16 @@ static void draw(const sp_chart *chart, const sp_shape *shape, float needed_m, f
     patch cells = patch_under(chart, halo);
     for (int row = cells.first_row; row <= cells.last_row; row++) {
         for (int column = cells.first_column; column <= cells.last_column; column++) {
+            uint8_t *cell = &chart->room[row * chart->columns + column];
+            if (*cell == 0) {
+                continue;
+            }
             sp_shape vehicle = sp_disc(middle_of(chart, column, row), needed_m);
             float spare_m = sp_gap_between(shape, &vehicle).width;
             double room =
                 spare_m < 0 ? 0 : SP_MIN(1 + SP_CHART_OPEN * spare_m / open_m, SP_CHART_OPEN);
-            uint8_t *cell = &chart->room[row * chart->columns + column];
             *cell = SP_MIN(*cell, (uint8_t)room);
+            column += open_cells_beside(chart, spare_m, open_m);
         }
     }
 }

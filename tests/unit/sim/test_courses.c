@@ -1,5 +1,6 @@
 /* test_courses.c: course files, the forest, terrain and traffic. */
 #include "tests/unit/sim/scenarios.h"
+#include "worker/sim/chart.h"
 #include "worker/sim/trace.h"
 
 #define DISC_ON(course) "'vehicle': 'disc', 'course': {'name': 'c', " course "}"
@@ -316,6 +317,32 @@ static void a_series_takes_a_jobs_courses_in_turn(void **state)
     sp_job_free(both);
 }
 
+static void a_chart_misses_no_cell_that_is_near_an_obstacle(void **state)
+{
+    (void)state;
+    const float half_width_m = 4;
+    const float open_m = 7;
+    sp_job *job = job_of(DISC_ON("'origin_m': [9000, -9000], 'scatter': {'discs': 6, 'walls': 12, "
+                                 "'radius_m': [1, 40], 'wall_length_m': [10, 500]}"));
+    sp_error err;
+    sp_layout layout;
+    assert_int_equal(sp_layout_init(&layout, &job->course, &err), 0);
+    sp_chart chart;
+    sp_chart_init(&chart, &layout, half_width_m, open_m, 3, 300);
+    for (int cell = 0; cell < chart.columns * chart.rows; cell++) {
+        sp_shape vehicle = sp_disc(sp_chart_middle(&chart, cell), half_width_m - chart.cell_m / 2);
+        float spare_m = open_m;
+        for (size_t i = 0; i < layout.shape_count; i++) {
+            spare_m = fminf(spare_m, sp_gap_between(&layout.shapes[i], &vehicle).width);
+        }
+        double share = fmax(spare_m, 0) / open_m;
+        assert_between(chart.room[cell], share * SP_CHART_OPEN - 0.1, share * SP_CHART_OPEN + 1.1);
+    }
+    sp_chart_free(&chart);
+    sp_layout_free(&layout);
+    sp_job_free(job);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -333,6 +360,7 @@ int main(void)
         cmocka_unit_test(the_fuzzy_layer_alone_fails_in_a_dead_end_and_the_hybrid_arrives),
         cmocka_unit_test(the_planner_goes_round_a_hill_unless_slope_is_free),
         cmocka_unit_test(a_series_takes_a_jobs_courses_in_turn),
+        cmocka_unit_test(a_chart_misses_no_cell_that_is_near_an_obstacle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
