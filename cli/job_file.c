@@ -5,7 +5,9 @@
 
 #include "cli/job_paths.h"
 #include "cli/job_settings.h"
+#include "cli/output.h"
 #include "common/memory.h"
+#include "common/scale.h"
 #include "worker/sim/sim.h"
 
 static int apply_settings(json_t *job, json_t *changes, const sp_options *options, bool parts,
@@ -29,7 +31,10 @@ static int apply_settings(json_t *job, json_t *changes, const sp_options *option
 
 static int check_size(const json_t *job, sp_error *err)
 {
-    size_t size = json_dumpb(job, NULL, 0, JSON_COMPACT);
+    sp_buffer text = {0};
+    sp_json_write(&text, job);
+    size_t size = text.size;
+    sp_buffer_free(&text);
     if (size > SP_MAX_JOB_BYTES) {
         return sp_fail(err, SP_EINPUT, "with the files it names it has %zu bytes; the limit is %d",
                        size, SP_MAX_JOB_BYTES);
@@ -83,7 +88,11 @@ static int complete(const char *path, json_t *written, json_t *changes, const sp
         sp_job_read(file->given, &file->job, err) < 0) {
         return name_source(path, written, options, err);
     }
-    return sp_sim_check(file->job, err) < 0 ? sp_fail_at(err, "%s", path) : 0;
+    if (sp_sim_check(file->job, err) < 0) {
+        sp_job_tell_scale(file->job); /* It may be the cause. */
+        return sp_fail_at(err, "%s", path);
+    }
+    return 0;
 }
 
 int sp_job_file_complete(const char *path, const json_t *written, json_t *changes,
@@ -117,6 +126,15 @@ void sp_job_file_free(sp_job_file *file)
     json_decref(file->given);
     sp_job_free(file->job);
     *file = (sp_job_file){0};
+}
+
+bool sp_job_tell_scale(const sp_job *job)
+{
+    json_t *notes = sp_scale_notes(job);
+    bool has_notes = json_array_size(notes) > 0;
+    sp_print_notes(notes);
+    json_decref(notes);
+    return has_notes;
 }
 
 int sp_job_check_exec(const sp_job *job, const char *command, bool is_needed, sp_error *err)

@@ -25,5 +25,9 @@ void sp_job_file_free(sp_job_file *file);
 int sp_job_file_complete(const char *path, const json_t *written, json_t *changes,
                          const sp_options *options, sp_job_file *file, sp_error *err);
 
+/* Says on standard error what is too large for the job's course, and returns true if anything is.
+ * A stored job has the same among its notes. */
+bool sp_job_tell_scale(const sp_job *job);
+
 /* Refuses an --exec that the job has no use for, and the lack of one that `is_needed`. */
 int sp_job_check_exec(const sp_job *job, const char *command, bool is_needed, sp_error *err);

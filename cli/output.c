@@ -23,6 +23,17 @@ void sp_print_json(const json_t *value)
     sp_print(&text);
 }
 
+void sp_print_notes(const json_t *notes)
+{
+    size_t index;
+    const json_t *note;
+    json_array_foreach (notes, index, note) {
+        char plain[1024];
+        sp_text_copy(plain, sizeof plain, json_is_string(note) ? json_string_value(note) : "");
+        fprintf(stderr, "Note: %s\n", plain);
+    }
+}
+
 void sp_print(sp_buffer *text)
 {
     fwrite(sp_buffer_text(text), 1, text->size, stdout);

@@ -11,6 +11,9 @@
 
 void sp_print_json(const json_t *value);
 
+/* Writes each sentence of a list to standard error. */
+void sp_print_notes(const json_t *notes);
+
 /* Writes the text to standard output, and frees it. */
 void sp_print(sp_buffer *text);
 

@@ -100,6 +100,7 @@ static int run(const sp_options *options, sp_error *err)
     if (sp_job_file_load(options->arguments[0], options, &file, err) < 0) {
         return err->code;
     }
+    sp_job_tell_scale(file.job);
     int status = compare(options, file.job, err);
     sp_job_file_free(&file);
     return status;

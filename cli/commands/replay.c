@@ -240,6 +240,9 @@ static int run(const sp_options *options, sp_error *err)
                                 : sp_job_file_load(options->arguments[0], options, &file, err))) {
         return err->code;
     }
+    if (!is_for_server(options)) {
+        sp_job_tell_scale(file.job);
+    }
     int status = replay(options, file.job, form, err);
     sp_job_file_free(&file);
     return status;

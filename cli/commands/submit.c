@@ -34,6 +34,7 @@ static int send_job(const sp_options *options, const sp_job_file *file, sp_error
     sp_path idle_folder = sp_remote_idle_folder(&remote);
     sp_remote_close(&remote);
 
+    sp_print_notes(json_object_get(answer, "notes"));
     if (kept.size > 0) {
         fprintf(stderr, "Note: %s.\n", kept.data);
     }

@@ -264,6 +264,7 @@ static int lay_out(const char *path, sp_sweep *sweep, const base_job *base,
     sweep->variants = sp_alloc(sweep->variant_count, sizeof *sweep->variants);
     sweep->trial_count = sweep->variant_count * sweep->seeds;
     sweep->trials = sp_alloc(sweep->trial_count, sizeof *sweep->trials);
+    bool has_told_scale = false; /* Variants mostly share their course. */
     for (size_t i = 0; i < sweep->variant_count; i++) {
         sp_variant *variant = &sweep->variants[i];
         variant->trials = &sweep->trials[i * sweep->seeds];
@@ -271,6 +272,7 @@ static int lay_out(const char *path, sp_sweep *sweep, const base_job *base,
         if (make_job(sweep, base, options, variant, err) < 0) {
             return name_variant_at_fault(path, sweep, variant, err);
         }
+        has_told_scale = has_told_scale || sp_job_tell_scale(variant->job);
         name_trials(sweep, variant);
     }
     return 0;

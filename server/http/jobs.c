@@ -2,6 +2,7 @@
 #include "server/http/routes.h"
 
 #include "common/rules/rules.h"
+#include "common/scale.h"
 #include "server/scheduler.h"
 
 int sp_list_jobs(sp_request *request, sp_error *err)
@@ -20,6 +21,17 @@ int sp_list_jobs(sp_request *request, sp_error *err)
     return sp_reply_json(request, MHD_HTTP_OK, sp_page_json("jobs", jobs, total, page));
 }
 
+static void note_scale(sp_training *training)
+{
+    json_t *notes = sp_scale_notes(training->job);
+    size_t index;
+    const json_t *note;
+    json_array_foreach (notes, index, note) {
+        sp_training_note(training, "job_out_of_scale", "%s", json_string_value(note));
+    }
+    json_decref(notes);
+}
+
 static int start_job(sp_request *request, const json_t *given, sp_training *old, sp_error *err)
 {
     sp_job *job;
@@ -30,7 +42,9 @@ static int start_job(sp_request *request, const json_t *given, sp_training *old,
         sp_job_free(job);
         return err->code;
     }
-    json_t *status = sp_training_status(sp_training_create(request->coordinator, job));
+    sp_training *training = sp_training_create(request->coordinator, job);
+    note_scale(training);
+    json_t *status = sp_training_status(training);
     if (old != NULL) {
         sp_json_set(status, "kept_as", json_string(old->job->name));
     }

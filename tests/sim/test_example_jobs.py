@@ -1,4 +1,6 @@
 """The example jobs load and drive, and train through the service."""
+import json
+
 import pytest
 from harness import ROOT
 
@@ -8,8 +10,8 @@ EXAMPLES = ["bus-arena", "dead-end", "generalise", "jeep-forest", "jeep-forest-g
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_examples_start_gets_somewhere(pool, name):
-    score = pool.run_json("evaluate", ROOT / f"examples/{name}.json", "--runs=3")
-    assert score["speed_kmh"] > 0.2
+    done = pool.run("evaluate", ROOT / f"examples/{name}.json", "--runs=3", "--json")
+    assert json.loads(done.stdout)["speed_kmh"] > 0.2 and "Note:" not in done.stderr
 
 
 def test_the_dead_end_needs_the_planner(pool):
