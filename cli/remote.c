@@ -210,19 +210,3 @@ int sp_remote_list(sp_remote *remote, const char *route, const char *key, json_t
     }
     return status;
 }
-
-int sp_remote_ask(const sp_options *options, const sp_request *request, json_t **answer,
-                  sp_path *idle_folder, sp_error *err)
-{
-    sp_remote remote;
-    *answer = NULL;
-    int status = sp_remote_open(&remote, options, SP_NEED_MOMENT, err);
-    if (status == 0) {
-        status = sp_remote_call_json(&remote, request, answer, err);
-    }
-    if (idle_folder != NULL) {
-        *idle_folder = sp_remote_idle_folder(&remote);
-    }
-    sp_remote_close(&remote);
-    return status;
-}

@@ -35,7 +35,3 @@ int sp_remote_call_json(sp_remote *remote, const sp_request *request, json_t **a
 /* Gets a paged list whole: the first page's object, with the items of all under `key`. */
 int sp_remote_list(sp_remote *remote, const char *route, const char *key, json_t **answer,
                    sp_error *err);
-
-/* Opens, makes one request and closes. `idle_folder` may be NULL. */
-int sp_remote_ask(const sp_options *options, const sp_request *request, json_t **answer,
-                  sp_path *idle_folder, sp_error *err);

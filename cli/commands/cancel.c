@@ -4,7 +4,9 @@
 
 static int run(const sp_options *options, sp_error *err)
 {
-    return sp_job_control(options, "/cancel", err);
+    static const sp_job_action action = {
+        .method = "POST", .route = "/cancel", .states = {"running", "paused", "failed"}};
+    return sp_job_control(options, &action, err);
 }
 
 const sp_subcommand sp_cancel_command = {
@@ -15,8 +17,8 @@ const sp_subcommand sp_cancel_command = {
         {
             .command = "steerpool cancel",
             .arguments = "NAME",
-            .about =
-                "Cancels a job for good. Its gene pool and best rules stay until it is deleted.",
+            .about = "Cancels a job for good. Its gene pool and best rules stay until it is "
+                     "deleted.\n" SP_ABOUT_GROUPS,
             .min_arguments = 1,
             .max_arguments = 1,
             .options = sp_job_control_options,

@@ -4,7 +4,12 @@
 
 static int run(const sp_options *options, sp_error *err)
 {
-    return sp_job_remove(options, "DELETE", "", "", err);
+    static const sp_job_action action = {.method = "DELETE",
+                                         .route = "",
+                                         .removes = "",
+                                         .states = {"paused", "failed", "finished", "cancelled"},
+                                         .is_all_or_none = true};
+    return sp_job_control(options, &action, err);
 }
 
 const sp_subcommand sp_delete_command = {
@@ -16,7 +21,7 @@ const sp_subcommand sp_delete_command = {
             .command = "steerpool delete",
             .arguments = "NAME",
             .about = "Deletes a job with its gene pool and mileage. Pause or cancel a running one "
-                     "first.",
+                     "first.\n" SP_ABOUT_GROUPS,
             .min_arguments = 1,
             .max_arguments = 1,
             .options = sp_job_control_options,

@@ -4,7 +4,9 @@
 
 static int run(const sp_options *options, sp_error *err)
 {
-    return sp_job_control(options, "/pause", err);
+    static const sp_job_action action = {
+        .method = "POST", .route = "/pause", .states = {"running"}};
+    return sp_job_control(options, &action, err);
 }
 
 const sp_subcommand sp_pause_command = {
@@ -15,7 +17,8 @@ const sp_subcommand sp_pause_command = {
         {
             .command = "steerpool pause",
             .arguments = "NAME",
-            .about = "Pauses a job. Its workers hand back their runs, so nothing is lost.",
+            .about = "Pauses a job. Its workers hand back their runs, so nothing is "
+                     "lost.\n" SP_ABOUT_GROUPS,
             .min_arguments = 1,
             .max_arguments = 1,
             .options = sp_job_control_options,

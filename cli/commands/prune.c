@@ -4,7 +4,11 @@
 
 static int run(const sp_options *options, sp_error *err)
 {
-    return sp_job_remove(options, "POST", "/prune", "the mileage of ", err);
+    static const sp_job_action action = {.method = "POST",
+                                         .route = "/prune",
+                                         .removes = "the mileage of ",
+                                         .states = {"finished", "cancelled"}};
+    return sp_job_control(options, &action, err);
 }
 
 const sp_subcommand sp_prune_command = {
@@ -16,7 +20,7 @@ const sp_subcommand sp_prune_command = {
             .command = "steerpool prune",
             .arguments = "NAME",
             .about = "Deletes the mileage log of a finished job. Its gene pool and scores "
-                     "stay.",
+                     "stay.\n" SP_ABOUT_GROUPS,
             .min_arguments = 1,
             .max_arguments = 1,
             .options = sp_job_control_options,

@@ -4,7 +4,9 @@
 
 static int run(const sp_options *options, sp_error *err)
 {
-    return sp_job_control(options, "/resume", err);
+    static const sp_job_action action = {
+        .method = "POST", .route = "/resume", .states = {"paused", "failed"}};
+    return sp_job_control(options, &action, err);
 }
 
 const sp_subcommand sp_resume_command = {
@@ -15,7 +17,7 @@ const sp_subcommand sp_resume_command = {
         {
             .command = "steerpool resume",
             .arguments = "NAME",
-            .about = "Resumes a paused or failed job from where it stopped.",
+            .about = "Resumes a paused or failed job from where it stopped.\n" SP_ABOUT_GROUPS,
             .min_arguments = 1,
             .max_arguments = 1,
             .options = sp_job_control_options,

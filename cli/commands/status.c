@@ -13,7 +13,7 @@
 
 /* What one look at the server found. */
 typedef struct view {
-    json_t *answer;      /* Owned: a job's status, or {"jobs": [...]}. */
+    json_t *answer;      /* Owned: a job's status, {"jobs": [...]}, or NULL if none has come. */
     sp_path idle_folder; /* Not empty if no server runs there, so that nothing can change. */
     sp_error ailment;    /* What is wrong with a server that still answers. */
 } view;
@@ -21,6 +21,11 @@ typedef struct view {
 static const char *name_of(const sp_options *options)
 {
     return options->argument_count > 0 ? options->arguments[0] : NULL;
+}
+
+static bool is_list(const view *seen)
+{
+    return json_object_get(seen->answer, "jobs") != NULL;
 }
 
 static bool is_idle(const view *seen)
@@ -31,14 +36,13 @@ static bool is_idle(const view *seen)
 static int look(const sp_options *options, sp_need need, view *seen, sp_error *err)
 {
     *seen = (view){0};
-    sp_request request = {.method = "GET", .job = name_of(options), .route = ""};
     sp_remote remote;
     int status = sp_remote_open(&remote, options, need, err);
     if (status == SP_ENOTFOUND) {
         status = err->code = SP_EUNAVAILABLE;
     } else if (status == 0) {
-        status = request.job != NULL
-                     ? sp_remote_call_json(&remote, &request, &seen->answer, err)
+        status = name_of(options) != NULL
+                     ? sp_jobs_named(&remote, name_of(options), &seen->answer, err)
                      : sp_remote_list(&remote, "/api/v1/jobs", "jobs", &seen->answer, err);
     }
     if (status == 0) {
@@ -64,12 +68,14 @@ static bool has_running_job(const json_t *answer)
     return sp_status_is(answer, "running");
 }
 
-static void describe(const sp_options *options, const view *seen, sp_buffer *text)
+static void describe(const view *seen, sp_buffer *text)
 {
-    if (name_of(options) != NULL) {
+    if (is_list(seen)) {
+        sp_add_job_list(text, json_object_get(seen->answer, "jobs"));
+    } else if (seen->answer != NULL) {
         sp_add_status(text, seen->answer);
     } else {
-        sp_add_job_list(text, json_object_get(seen->answer, "jobs"));
+        sp_buffer_puts(text, "Waiting for a server to answer.\n");
     }
     if (is_idle(seen) && has_running_job(seen->answer)) {
         sp_buffer_printf(text, "\nNo server is running in %s, so nothing is being trained now.\n",
@@ -87,7 +93,7 @@ static int show_once(const sp_options *options, sp_error *err)
         sp_print_json(seen.answer);
     } else {
         sp_buffer text = {0};
-        describe(options, &seen, &text);
+        describe(&seen, &text);
         sp_print(&text);
     }
     json_decref(seen.answer);
@@ -134,18 +140,24 @@ static int look_again(const sp_options *options, view *last, sp_error *err)
     if (status == 0) {
         json_decref(last->answer);
         *last = seen;
-    } else if (status == SP_EUNAVAILABLE && last->answer != NULL) {
+    } else if (status == SP_EUNAVAILABLE) {
         last->ailment = is_idle(last) ? (sp_error){0} : *err;
         status = 0;
     }
     return status;
 }
 
+/* A list has no end: a sweep may yet add to it. */
+static int refuse_to_wait(sp_error *err)
+{
+    return sp_fail(err, SP_EINPUT, "--watch with --json needs the NAME of a job to wait for");
+}
+
 static int watch(const sp_options *options, sp_error *err)
 {
     bool wants_json = sp_option_text(options, "json") != NULL;
     if (wants_json && name_of(options) == NULL) {
-        return sp_fail(err, SP_EINPUT, "--watch with --json needs the NAME of a job to wait for");
+        return refuse_to_wait(err);
     }
     sp_interrupt_hold();
     FILE *to = wants_json ? stderr : stdout;
@@ -153,8 +165,12 @@ static int watch(const sp_options *options, sp_error *err)
     sp_buffer shown = {0};
     int status;
     while ((status = look_again(options, &seen, err)) == 0 && sp_interrupted() == 0) {
+        if (wants_json && is_list(&seen)) {
+            status = refuse_to_wait(err);
+            break;
+        }
         sp_buffer text = {0};
-        describe(options, &seen, &text);
+        describe(&seen, &text);
         if (seen.ailment.code != 0) {
             sp_buffer_printf(&text, "\nTrouble: %s\n", seen.ailment.message);
         }
@@ -164,7 +180,7 @@ static int watch(const sp_options *options, sp_error *err)
             break;
         }
     }
-    if (wants_json && seen.answer != NULL) {
+    if (wants_json && seen.answer != NULL && !is_list(&seen)) {
         sp_print_json(seen.answer);
     }
     if (sp_interrupted() != 0) {
@@ -193,7 +209,8 @@ const sp_subcommand sp_status_command = {
         {
             .command = "steerpool status",
             .arguments = "[NAME]",
-            .about = "Shows how a job is doing. Without a name it lists all jobs.",
+            .about =
+                "Shows how a job is doing. Without a name it lists all jobs.\n" SP_ABOUT_GROUPS,
             .max_arguments = 1,
             .options =
                 (const sp_option[]){

@@ -35,6 +35,42 @@ def test_a_job_goes_through_its_states_under_any_name(pool, server):
     assert pool.run("status").stdout == "There are no jobs.\n"
 
 
+def test_a_name_that_ends_in_a_slash_stands_for_the_jobs_below_it(pool, server):
+    for name in ["study/a/1", "study/a/2", "study/b/1", "study2/a", "own/", "own/a"]:
+        server.submit(small_job(name=name))
+
+    def states():
+        return {job["name"]: job["state"] for job in server.http.get("/api/v1/jobs")["jobs"]}
+
+    assert 'for the 3 jobs below it, write "study/"' in pool.run("pause", "study", status=2).stderr
+    assert [job["state"] for job in pool.run_json("pause", "study/a/")["jobs"]] == ["paused"] * 2
+    assert '"study/b/1" is running, so nothing' in pool.run("delete", "study/", status=2).stderr
+    assert pool.run_json("status", "study/")["total"] == 3
+    pool.run("status", "study/", "--watch", "--json", status=2)
+
+    server.job("study/a/1").cancel()
+    resumed = pool.run("resume", "study/")
+    assert resumed.stdout == "study/a/2 is running\n" and "Left alone: 2 of 3" in resumed.stderr
+    assert pool.run("prune", "study/").stdout == "the mileage of study/a/1 is deleted\n"
+    assert pool.run("cancel", "study/").stdout.count("is cancelled") == 2
+    assert pool.run("delete", "study/").stdout.count("is deleted") == 3
+    assert 'no job named "study/"' in pool.run("delete", "study/", status=2).stderr
+
+    assert pool.run_json("pause", "own/")["name"] == "own/"
+    assert states() == {"study2/a": "running", "own/": "paused", "own/a": "running"}
+
+
+def test_a_course_too_small_for_the_defaults_is_accepted_with_notes(pool, server):
+    room = {"name": "room", "map": {"rows": ["6#", *["#4.#"] * 4, "6#"], "cell_m": 1},
+            "clearance_m": 0.1}
+    path = write(pool, "job.json", {"course": room, "vehicle": {"base": "disc", "radius_m": 0.2}})
+    for arguments in (["evaluate", path, "--runs=1"], ["submit", path]):
+        assert "Note: course.reach_m is 6 where" in pool.run(*arguments).stderr
+    assert "set it to about 0.1" in server.job("job").status()["notes"][0]
+    refusal = pool.run("submit", path, "--set", "course.clearance_m=3", status=2).stderr
+    assert "Note: course.clearance_m is 3" in refusal and "no room" in refusal
+
+
 def test_a_field_that_the_file_omits_keeps_its_stored_value(pool, server):
     path = write(pool, "job.json", small_job())
     assert pool.run("submit", path, "--set", "course.run_s=10").stderr == ""
@@ -118,12 +154,15 @@ def test_injected_rules_join_the_gene_pool(pool, server):
         {rules}
 
 
-def test_watching_a_job_outlasts_its_server_and_ends_with_the_job(pool, server):
+def test_watching_waits_for_a_server_outlasts_it_and_ends_with_the_job(pool, server):
     job = server.submit(small_job())
+    server.stop()
     watcher = pool.start_cli("status", "job", "--watch", "--json")
+    watcher.wait_for_log("Waiting for a server to answer.\n\nTrouble: no server answers")
+    server = pool.restart_server(server)
     watcher.wait_for_log("job is running")
     server.stop()
-    watcher.wait_for_log("Trouble: no server answers")
+    pool.wait_until(lambda: "Trouble: " in watcher.log().rpartition("job is running")[2])
     pool.start_worker(pool.restart_server(server))
 
     assert watcher.wait() == 0
