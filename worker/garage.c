@@ -36,11 +36,27 @@ int sp_garage_select(sp_garage *garage, const json_t *message, sp_error *err)
     return status;
 }
 
+/* A user's simulator may be a whole game, so jobs share one where they can. NULL if none fits. */
+static sp_sim *take_over_external(sp_garage *garage)
+{
+    for (size_t i = 1; i < SP_COUNT(garage->bays); i++) {
+        sp_sim *sim = garage->bays[i].sims[SP_PHYSICS_EXTERNAL];
+        if (sim != NULL && sp_external_hand_over(sim, garage->bays[0].job)) {
+            garage->bays[i].sims[SP_PHYSICS_EXTERNAL] = NULL;
+            return sim;
+        }
+    }
+    return NULL;
+}
+
 int sp_garage_sim(sp_garage *garage, sp_physics physics, const sp_slot_settings *settings,
                   sp_sim **sim, sp_error *err)
 {
     sp_bay *bay = &garage->bays[0];
     *sim = bay->sims[physics];
+    if (*sim == NULL && physics == SP_PHYSICS_EXTERNAL) {
+        *sim = take_over_external(garage);
+    }
     int status = 0;
     if (*sim == NULL && physics != SP_PHYSICS_EXTERNAL) {
         status = sp_sim_open(bay->job, physics, sim, err);

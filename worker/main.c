@@ -41,11 +41,8 @@ static const sp_usage usage = {
 static int read_name(const sp_options *options, const char *option, char *name, sp_error *err)
 {
     const char *text = sp_option_text(options, option);
-    if (text != NULL && (*text == '\0' || strlen(text) > SP_MAX_NAME || !sp_text_is_plain(text))) {
-        return sp_fail(err, SP_EINPUT, "--%s must be text of 1 to %d bytes", option, SP_MAX_NAME);
-    }
     sp_text_copy(name, SP_MAX_NAME + 1, text != NULL ? text : "");
-    return 0;
+    return sp_option_check_name(options, option, SP_MAX_NAME, err);
 }
 
 static int read_slot_settings(const sp_options *options, sp_slot_settings *slot, sp_error *err)

@@ -61,6 +61,16 @@ def test_jobs_go_only_to_workers_that_offer_their_simulator(pool):
     assert jobs["unoffered"].status()["state"] == "running"
 
 
+def test_jobs_with_the_same_params_share_one_process(pool):
+    server = pool.start_server()
+    pool.start_worker(server, exec=PUPPET)
+    for number, params in enumerate(["usual", "other"] + 9 * ["usual"]):
+        server.submit(puppet_job(pool, params), name=f"job{number}",
+                      stop={"generations": 1}).wait_for("finished")
+    usual, other = ({each["pid"] for each in requests(pool, name)} for name in ("usual", "other"))
+    assert len(usual) == len(other) == 1 and usual != other
+
+
 def test_a_simulator_that_is_not_repeatable_is_not_turned_away(pool):
     server = pool.start_server()
     command = ("""n=0; while read -r _; do n=$((n + 1)); """
