@@ -1,4 +1,4 @@
-/* json.c: parses and builds JSON. */
+/* json.c: parses, builds and writes JSON. */
 #include "common/json.h"
 
 #include <assert.h>
@@ -73,6 +73,22 @@ int sp_json_parse_file(const void *bytes, size_t size, json_t **value, sp_error 
     }
     sp_buffer_free(&text);
     return status;
+}
+
+static int add_to_buffer(const char *bytes, size_t size, void *out)
+{
+    sp_buffer_add(out, bytes, size);
+    return 0;
+}
+
+void sp_json_write(sp_buffer *out, const json_t *value)
+{
+    json_dump_callback(value, add_to_buffer, out, JSON_COMPACT | JSON_ENCODE_ANY);
+}
+
+void sp_json_write_indented(sp_buffer *out, const json_t *value)
+{
+    json_dump_callback(value, add_to_buffer, out, JSON_INDENT(2) | JSON_ENCODE_ANY);
 }
 
 json_t *sp_json_pack(const char *format, ...)

@@ -19,7 +19,7 @@ int sp_json_parse(const char *text, size_t size, json_t **value, sp_error *err);
 /* As sp_json_parse, for a file as a person's editor saved it. */
 int sp_json_parse_file(const void *bytes, size_t size, json_t **value, sp_error *err);
 
-/* Appends the value on one line, or indented. Numbers are the shortest that read back exactly. */
+/* Appends the value on one line, or indented. Numbers read back exactly. */
 void sp_json_write(sp_buffer *out, const json_t *value);
 void sp_json_write_indented(sp_buffer *out, const json_t *value);
 

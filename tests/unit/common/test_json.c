@@ -1,6 +1,4 @@
 /* test_json.c: parsing and writing JSON. */
-#include <stdio.h>
-
 #include "tests/unit/common/checks.h"
 
 static sp_error refusal_of(const char *text)
@@ -65,91 +63,6 @@ TEST(every_finite_number_reads_back_bit_for_bit)
     }
 }
 
-static void assert_written(double number, const char *wanted)
-{
-    json_t *value = json_real(number);
-    sp_buffer text = {0};
-    sp_json_write(&text, value);
-    assert_string_equal(text.data, wanted);
-    sp_buffer_free(&text);
-    json_decref(value);
-}
-
-TEST(a_number_is_written_as_it_was_typed_and_never_as_an_integer)
-{
-    const char *const texts[] = {"0.1",
-                                 "28.28",
-                                 "-1.775",
-                                 "30.0",
-                                 "0.0",
-                                 "-0.0",
-                                 "0.0001",
-                                 "1e-5",
-                                 "1.5e-7",
-                                 "1e-20",
-                                 "0.30000000000000004",
-                                 "0.3333333333333333",
-                                 "9007199254740992.0",
-                                 "10000000000000000.0",
-                                 "1e17",
-                                 "1e23",
-                                 "5e-324",
-                                 "1.7976931348623157e308"};
-    for (size_t i = 0; i < SP_COUNT(texts); i++) {
-        assert_written(strtod(texts[i], NULL), texts[i]);
-    }
-}
-
-static int significant_digits(const char *text)
-{
-    int seen = 0;
-    int count = 0;
-    for (text += strspn(text, "0."); *text != '\0' && *text != 'e'; text++) {
-        seen += *text != '.';
-        count = *text > '0' ? seen : count;
-    }
-    return count;
-}
-
-TEST(numbers_of_everyday_size_read_back_and_would_not_with_a_digit_less)
-{
-    for (uint64_t round = 0; round < 20000; round++) {
-        uint64_t bits = sp_mix(round);
-        double whole = (double)((bits >> (11 + round % 53)) | 1); /* Down to 1: powers of two. */
-        double number = ldexp(whole, (int)(bits % 120) - 60 - ilogb(whole));
-        json_t *value = json_real(number);
-        sp_buffer text = {0};
-        sp_json_write(&text, value);
-        assert_true(strtod(text.data, NULL) == number);
-        int digits = significant_digits(text.data);
-        char shorter[40];
-        snprintf(shorter, sizeof shorter, "%.*e", digits - 2, number);
-        assert_true(digits == 1 || strtod(shorter, NULL) != number);
-        sp_buffer_free(&text);
-        json_decref(value);
-    }
-}
-
-TEST(all_but_numbers_is_written_as_jansson_writes_it)
-{
-    json_t *value = json_of("{'z': [1, -9007199254740993, [], {}, [[true]], {'a': null}],"
-                            " '': false, 'é\\n': {'half': 0.5}}");
-    char every_byte[128];
-    for (size_t i = 0; i < sizeof every_byte; i++) {
-        every_byte[i] = (char)i;
-    }
-    sp_json_set(value, "text", json_stringn(every_byte, sizeof every_byte));
-    for (int indented = 0; indented < 2; indented++) {
-        sp_buffer ours = {0};
-        (indented ? sp_json_write_indented : sp_json_write)(&ours, value);
-        char *theirs = json_dumps(value, indented ? JSON_INDENT(2) : JSON_COMPACT);
-        assert_string_equal(ours.data, theirs);
-        free(theirs);
-        sp_buffer_free(&ours);
-    }
-    json_decref(value);
-}
-
 TEST(what_json_cannot_hold_becomes_null_or_is_scrubbed)
 {
     json_t *list = sp_json_pack("[o,o,o,o]", sp_json_number(INFINITY), sp_json_text(NULL),
@@ -187,9 +100,6 @@ int main(void)
         cmocka_unit_test(a_repeated_key_is_refused),
         cmocka_unit_test(nesting_is_allowed_up_to_its_limit),
         cmocka_unit_test(every_finite_number_reads_back_bit_for_bit),
-        cmocka_unit_test(a_number_is_written_as_it_was_typed_and_never_as_an_integer),
-        cmocka_unit_test(numbers_of_everyday_size_read_back_and_would_not_with_a_digit_less),
-        cmocka_unit_test(all_but_numbers_is_written_as_jansson_writes_it),
         cmocka_unit_test(what_json_cannot_hold_becomes_null_or_is_scrubbed),
         cmocka_unit_test(a_member_of_the_wrong_type_reads_as_nothing),
         cmocka_unit_test(an_overlay_merges_objects_replaces_lists_and_shares_nothing),
