@@ -10,6 +10,7 @@
 
 #define CHECKED_SHARE 0.02
 #define SHORTEST_AUDIT_S 0.002 /* Cheap runs are checked in batches. */
+#define YIELDING_S 0.25        /* How long a sample waits for a slot that would be idle. */
 #define VOTER_GRACE_S 5.0      /* For workers to join a job that has just been resumed. */
 
 enum {
@@ -105,7 +106,8 @@ bool sp_audit_open(const sp_lease *lease, sp_span span)
     const sp_mileage *runs = training->round->runs + span.first;
     enlist(training, (sp_audit){.physics = lease->physics,
                                 .runs = span.count,
-                                .round = training->number,
+                                .opened_in_round = training->number,
+                                .opened_at_s = sp_coordinator_now(training->coordinator),
                                 .series = sp_round_series(training->round, span),
                                 .votes = sp_json_pack("[o]", vote_of(worker, runs, span.count)),
                                 .of_failure = runs->ending == SP_FAILED});
@@ -131,19 +133,22 @@ void sp_audit_sample(const sp_lease *lease)
     }
 }
 
-/* Where a round has a slot for every run, one slot too few doubles its time. So for a while a mere
- * sample takes only a slot that is left over as a round begins: one that came free near a round's
- * end would be missed in the next. */
+/* For a while, a mere sample takes only a slot that would be idle. A round of many tasks has those
+ * at its end. One with a slot for every run has them as it begins: a slot taken near its end would
+ * be missed in the next, and double its time. */
 static bool gives_way(const sp_training *training, const sp_audit *audit, const sp_worker *worker)
 {
     const sp_round *round = training->round;
-    bool is_tight = round != NULL && round->remaining > 0 && round->plan->runs <= training->slots;
-    int64_t age = training->number - audit->round;
-    if (!is_tight || age > YIELDING_ROUNDS || audit->of_failure || is_disputed(audit)) {
+    if (round == NULL || round->remaining == 0 || audit->of_failure || is_disputed(audit)) {
         return false;
     }
-    return age == 0 || round->open > 0 ||
-           (worker != NULL && worker->lease_count >= worker->hello.slots);
+    if (round->plan->runs > training->slots) {
+        double waited_s = sp_coordinator_now(training->coordinator) - audit->opened_at_s;
+        return round->open > 0 && waited_s < YIELDING_S;
+    }
+    int64_t age = training->number - audit->opened_in_round;
+    bool would_queue = worker != NULL && worker->lease_count >= worker->hello.slots;
+    return age <= YIELDING_ROUNDS && (age == 0 || round->open > 0 || would_queue);
 }
 
 sp_audit *sp_audit_next(const sp_training *training, const sp_worker *worker)

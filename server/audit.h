@@ -9,9 +9,10 @@ typedef struct sp_audit {
     sp_list in_training;
     sp_physics physics;
     uint32_t runs;
-    json_t *series;  /* As in a task, so that it outlives its round. */
-    json_t *votes;   /* {id, name, host, digest}; the first is the worker's that is checked. */
-    int64_t round;   /* The one in which it was opened. */
+    json_t *series; /* As in a task, so that it outlives its round. */
+    json_t *votes;  /* {id, name, host, digest}; the first is the worker's that is checked. */
+    int64_t opened_in_round;
+    double opened_at_s;
     bool of_failure; /* The run failed, so a crash is an answer too. */
     sp_lease *lease; /* NULL while it waits for a worker. */
     int attempts;

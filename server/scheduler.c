@@ -8,7 +8,7 @@
 
 #define TASK_S 0.5                 /* What a task should take... */
 #define SLOTS_PER_TASK_S 2000.0    /* ...unless there are so many slots that they would swamp us. */
-#define SHORTEST_TASK_S 0.003      /* Below this, the messages cost more than the balance gains. */
+#define SHORTEST_TASK_S 0.006      /* Below this, the messages cost more than the balance gains. */
 #define LONGEST_WAITING_TASK_S 2.0 /* Beside a longer one, a round trip is not worth saving. */
 #define LANES 16                   /* Kinematic runs cost least in multiples of this. */
 #define MOST_CREDIT_S 2.0          /* What a job that had no work may catch up on. */
@@ -45,7 +45,10 @@ static uint32_t task_size(const sp_worker *worker, const sp_training *training, 
     }
     double task_s =
         SP_MIN(SP_MAX(TASK_S, slots / SLOTS_PER_TASK_S), training->coordinator->lease_s / 4);
-    double runs = SP_MIN(task_s / run_s, training->round->open / (1.5 * slots * worker->slowness));
+    /* One that waits comes on top of one that has only just begun. */
+    double shares = worker->lease_count < worker->hello.slots ? 1.5 : 3;
+    double runs =
+        SP_MIN(task_s / run_s, training->round->open / (shares * slots * worker->slowness));
     runs = SP_MAX(runs, SP_MIN(SHORTEST_TASK_S / run_s, even_share));
     runs = runs >= lanes / 2 ? lanes * ceil(runs / lanes) : ceil(runs);
     return (uint32_t)SP_MAX(SP_MIN(runs, SP_MAX_TASK_RUNS), 1);
